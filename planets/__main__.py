@@ -1,0 +1,3 @@
+from planets.cli import main
+
+main()

@@ -1,0 +1,40 @@
+"""The command line: finds the command, and turns errors into messages and exit codes."""
+
+import importlib.util
+import io
+import sys
+
+import typer
+
+from planets.commands import Exit
+from planets.errors import InputError, NoPlanError
+
+_COMMANDS = ("plan", "replan", "check", "flow", "reconfigure", "convert", "new", "serve")
+_MOST_PROBLEMS = 100
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _name in _COMMANDS:
+    if importlib.util.find_spec(f"planets.commands.{_name}"):
+        app.command(_name)(importlib.import_module(f"planets.commands.{_name}").run)
+
+
+@app.callback()
+def _about() -> None:
+    """Plan a week of maintenance, and its switching, on a medium-voltage network."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page cannot print every id
+    try:
+        app(prog_name="planets")
+    except InputError as error:
+        for problem in error.problems[:_MOST_PROBLEMS]:
+            print(f"Error: {problem}", file=sys.stderr)
+        if len(error.problems) > _MOST_PROBLEMS:
+            print(f"... and {len(error.problems) - _MOST_PROBLEMS} more.", file=sys.stderr)
+        sys.exit(Exit.BAD_INPUT)
+    except NoPlanError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(Exit.NO_PLAN)

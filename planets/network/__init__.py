@@ -1,0 +1,1 @@
+"""The network as data, its topology and its AC load flow."""

@@ -1,0 +1,118 @@
+"""Loops, and the parallel circuits that only look like loops."""
+
+from collections import Counter, defaultdict
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planets.network.model import Mask, Network, State
+from planets.network.topology import components, infeeds, live_nodes
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_GRID = -1  # stands for the transmission grid, which joins all sources
+
+
+def parallel_circuits(network: Network) -> Mask:
+    """The branches of circuits that normally run in parallel between the same two busbars, with their couplers.
+
+    A busbar is a set of nodes joined without impedance. A circuit is a chain with no load or tee on the way.
+    """
+    closed = network.closed(network.normal)
+    paralleled = np.zeros(len(network.branches), dtype=bool)
+    if _loop_count(network, closed):
+        for mesh in _meshes(network, closed):
+            paralleled[mesh] = _is_parallel(network, mesh)
+    return paralleled
+
+
+def loops(network: Network, state: State, paralleled: Mask) -> list[list[int]]:
+    """The branches of each independent live loop or path between two infeeds. None: the state is radial.
+
+    `paralleled` comes from `parallel_circuits`. A generator placed on another infeed gives a loop of no branches.
+    """
+    live = network.closed(state) & live_nodes(network, state)[network.ends[:, 0]]
+    roots = infeeds(network, state)
+    joined_roots = len(roots) - len(set(components(network, live)[roots].tolist()))
+    if not joined_roots and _loop_count(network, live) == _loop_count(network, live & paralleled):
+        return []
+    return [[] for _ in range(len(roots) - len(set(roots)))] + trace_loops(network, live, paralleled, roots)
+
+
+def trace_loops(network: Network, conducting: Mask, paralleled: Mask, roots: list[int]) -> list[list[int]]:
+    """The loops among some branches, the roots counting as joined. The branch that closes a loop comes last in it."""
+    import networkx as nx
+
+    forest, joined = nx.Graph(), nx.utils.UnionFind()
+    ends = network.ends.tolist()
+    found = []
+
+    def join(start: int, end: int, branch: int | None) -> None:
+        if joined[start] != joined[end]:
+            joined.union(start, end)
+            forest.add_edge(start, end, branch=branch)
+        elif branch is None or not paralleled[branch]:
+            path = nx.shortest_path(forest, start, end) if start != end else []
+            steps = [*(forest.edges[pair]["branch"] for pair in nx.utils.pairwise(path)), branch]
+            found.append([step for step in steps if step is not None])
+
+    for b in np.flatnonzero(conducting & paralleled).tolist():
+        join(ends[b][0], ends[b][1], b)
+    for root in dict.fromkeys(roots):
+        join(_GRID, root, None)
+    # Switches go last, and ties last of all, so that a loop is blamed on something that can be opened.
+    others = np.flatnonzero(conducting & ~paralleled).tolist()
+    for b in sorted(others, key=lambda b: (network.branches[b].normally_open, network.branches[b].operable)):
+        join(ends[b][0], ends[b][1], b)
+    return found
+
+
+def _loop_count(network: Network, conducting: Mask) -> int:
+    return int(conducting.sum()) - len(network.nodes) + int(components(network, conducting).max()) + 1
+
+
+def _meshes(network: Network, conducting: Mask) -> list[list[int]]:
+    """The branches of each part that stays connected when any one node is taken out."""
+    import networkx as nx
+
+    between = defaultdict(list)
+    for b in np.flatnonzero(conducting).tolist():
+        between[frozenset(network.ends[b].tolist())].append(b)
+    graph: nx.Graph = nx.Graph(tuple(pair) for pair in between if len(pair) == 2)
+    blocks = (
+        [b for pair in block for b in between[frozenset(pair)]] for block in nx.biconnected_component_edges(graph)
+    )
+    return [block for block in blocks if len(block) > 1]
+
+
+def _is_parallel(network: Network, mesh: list[int]) -> bool:
+    import networkx as nx
+
+    inside = set(mesh)
+    degree = Counter(network.ends[mesh].ravel().tolist())
+    loaded = {n for n in degree if network.nodes[n].p_kw or network.nodes[n].q_kvar or network.nodes[n].gen_kw}
+    tees = {
+        n
+        for n in degree
+        if any(b not in inside and not network.branches[b].normally_open for b, _ in network.neighbours[n])
+    }
+    terminals = loaded | tees | {n for n in degree if network.nodes[n].source}
+    circuits = [b for b in mesh if not network.branches[b].zero_impedance]
+    if not circuits:  # a ring busbar, or a doubled link; but a ring of customers is a loop, with impedance or without
+        return len(terminals) <= 2 or (not loaded and not all(branch.zero_impedance for branch in network.branches))
+
+    busbar = nx.utils.UnionFind()
+    for b in inside.difference(circuits):
+        busbar.union(*network.ends[b].tolist())
+    graph = nx.MultiGraph([tuple(busbar[n] for n in network.ends[b].tolist()) for b in circuits])
+    _join_chains(graph, {busbar[n] for n in terminals})
+    return not nx.number_of_selfloops(graph) and bool(nx.is_tree(nx.Graph(graph)))
+
+
+def _join_chains(graph: "nx.MultiGraph", terminals: set[int]) -> None:
+    for joint in [n for n in graph if n not in terminals]:
+        sides = [other for _, other in graph.edges(joint)]
+        if len(sides) == 2 and joint not in sides:
+            graph.remove_node(joint)
+            graph.add_edge(*sides)

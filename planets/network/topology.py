@@ -1,0 +1,66 @@
+"""Who is connected to whom: zones, supply and feeders."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from planets.network.model import Ints, Mask, Network, State
+
+
+def components(network: Network, conducting: Mask) -> Ints:
+    """A label for each node, the same for nodes that the given branches join."""
+    start, end = network.ends[conducting].T
+    size = len(network.nodes)
+    graph = coo_array((np.ones(len(start), dtype=bool), (start, end)), shape=(size, size))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
+
+
+def inseparable(network: Network) -> Mask:
+    """The branches that always conduct: plain lines, and switches locked closed."""
+    return np.array([not (branch.operable or branch.normally_open) for branch in network.branches], dtype=bool)
+
+
+def zones(network: Network) -> Ints:
+    """A label for each node, the same for nodes that no operable switch can part."""
+    return components(network, inseparable(network))
+
+
+def infeeds(network: Network, state: State) -> list[int]:
+    """The nodes that hold a voltage: the sources, then the running generators."""
+    return [*network.sources.tolist(), *(network.node_index[placed.node] for placed in sorted(state.generators))]
+
+
+def live_nodes(network: Network, state: State) -> Mask:
+    """Which nodes have a closed path to a source or a running generator."""
+    labels = components(network, network.closed(state))
+    return np.isin(labels, labels[infeeds(network, state)])
+
+
+def substation_nodes(network: Network) -> Mask:
+    """The sources, and the busbars that their transformers feed."""
+    inside = np.zeros(len(network.nodes), dtype=bool)
+    couplers = np.array([branch.zero_impedance for branch in network.branches], dtype=bool)
+    joining = (network.transformers | couplers) & network.closed(network.normal)
+    labels = components(network, joining)
+    windings = network.ends[network.transformers & joining].ravel()
+    inside[np.isin(labels, np.intersect1d(labels[network.sources], labels[windings]))] = True
+    # The stub between a feeder's breaker and its cable belongs to the feeder.
+    for n in np.flatnonzero(inside):
+        around = network.neighbours[n]
+        if len(around) == 2 and not all(joining[b] or couplers[b] for b, _ in around) and n not in windings:
+            inside[n] = False
+    inside[network.sources] = True
+    return inside
+
+
+def feeder_heads(network: Network, state: State) -> Ints:
+    """For each node, the branch by which its feeder leaves a substation; -1 in a substation or off the grid."""
+    inside = substation_nodes(network)
+    closed = network.closed(state)
+    at_substation = inside[network.ends]
+    labels = components(network, closed & ~at_substation.any(axis=1))
+    on_grid = live_nodes(network, State(state.open))
+    head_of = np.full(len(network.nodes), -1, dtype=np.intp)
+    for b in np.flatnonzero(closed & (at_substation.sum(axis=1) == 1) & on_grid[network.ends[:, 0]])[::-1]:
+        head_of[labels[network.ends[b][~at_substation[b]]]] = b
+    return head_of[labels]

@@ -1,0 +1,1 @@
+"""The plan as data, its score and the solver-free check."""

@@ -1,0 +1,83 @@
+"""A plan as plain data: when each job runs, the state of the network in each slot, and the steps between."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from planets.network.model import State
+
+Action = Literal[
+    "release", "unearth", "unlock", "open", "close", "lock", "test", "earth", "permit", "connect", "disconnect"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Booking:
+    """A job's first and last slot. The last may lie past the end of the week for a fault or an overrun."""
+
+    start: int
+    end: int
+
+    def __contains__(self, slot: int) -> bool:
+        return self.start <= slot <= self.end
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    """One line of the switching programme. Its number is its position in `Plan.steps`, from 1."""
+
+    before_slot: int
+    action: Action
+    switch: str = ""
+    job: str = ""  # whose permit, tag, test or earth it is
+    generator: str = ""
+    node: str = ""  # where a generator is connected
+    serves: tuple[str, ...] = ()  # the jobs it is done for
+    time: datetime | None = None
+    location: str = ""
+    remote: bool = False
+    effect: str = ""
+    interrupts: bool = False
+    customers_interrupted: int = 0
+    reason: str = ""  # why it interrupts
+    max_loading: float | None = None
+    min_v_pu: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Score:
+    unserved_kwh: float
+    weighted_kwh: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class History:
+    """What a replan inherits. Slots before `now` have happened: they are kept and scored, but not judged again."""
+
+    now: int
+    jobs: Mapping[str, Booking]  # as the previous plan had them, cancelled jobs too
+    faults_from: Mapping[str, int] = field(default_factory=dict)  # the slot from which each fault is isolated
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Only `jobs` and `slots` are needed to check and score a plan. `slots[0]` is slot 1."""
+
+    jobs: Mapping[str, Booking]
+    slots: tuple[State, ...]
+    deferred: Mapping[str, str] = field(default_factory=dict)  # why each job was left out
+    steps: tuple[Step, ...] | None = None
+    status: Literal["optimal", "feasible"] = "feasible"
+    score: Score | None = None
+    bound: Score | None = None
+    history: History | None = None
+    after_week: State | None = None  # where work outlasts the week; otherwise the network returns to normal
+    starts_at: datetime | None = None  # of slot 1, so that a replan can tell it has the same week
+    notes: tuple[str, ...] = ()
+
+    @property
+    def now(self) -> int:
+        """The first slot that has not yet happened."""
+        return self.history.now if self.history else 1

@@ -1,0 +1,1 @@
+"""The week as data: jobs, resources, calendar and settings."""
