@@ -1,0 +1,189 @@
+"""Why a part of the network is dead in a slot, found by trying its ties with the load flow."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
+from planets.network.model import Mask, Network
+from planets.network.topology import infeeds, live_nodes
+from planets.plan.case import Case
+from planets.plan.model import Plan
+from planets.words import listing
+
+CauseKind = Literal["work area", "no other path", "limit", "no demand", "not transferred", "earlier plan"]
+
+
+@dataclass(frozen=True, slots=True)
+class Cause:
+    """Two causes are equal if they differ only in their figures, which change from slot to slot."""
+
+    kind: CauseKind
+    jobs: tuple[str, ...]  # whose work area it is, or whose work areas it adjoins
+    text: str = field(compare=False)
+    element: str = ""  # the branch, node or generator that limits the most promising transfer
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class _Trial:
+    excess: float  # how far the worst limit is passed, as a fraction of it; 0 if the transfer holds
+    tie: str
+    element: str = ""
+    outcome: str = ""
+
+
+def reach(network: Network, start: Iterable[int], passes: Callable[[int, int], bool]) -> set[int]:
+    """The nodes reached from `start`, where `passes(branch, far node)` says whether a branch may be crossed."""
+    queue = list(start)
+    found = set(queue)
+    for n in queue:
+        for b, far in network.neighbours[n]:
+            if far not in found and passes(b, far):
+                found.add(far)
+                queue.append(far)
+    return found
+
+
+def pieces(network: Network, nodes: Collection[int], conducts: Callable[[int], bool]) -> Iterator[set[int]]:
+    """A set of nodes, split into the pieces that the conducting branches among them hold together."""
+    seen: set[int] = set()
+    for n in sorted(nodes):
+        if n not in seen:
+            piece = reach(network, [n], lambda b, far: far in nodes and conducts(b))
+            seen |= piece
+            yield piece
+
+
+class DeadParts:
+    """The dead parts of one slot. The switches in `unusable` stay as they are, like the locked ones."""
+
+    def __init__(self, case: Case, plan: Plan, slot: int, unusable: frozenset[str] = frozenset()) -> None:
+        self.case, self.network, self.slot = case, case.network, slot
+        self._state = plan.slots[slot - 1]
+        self._is_past = slot < plan.now
+        self._unusable = unusable
+        self._closed = self.network.closed(self._state)
+        self._live = live_nodes(self.network, self._state)
+        self._jobs_at: dict[int, tuple[str, ...]] = {}
+        for job in case.week.jobs:
+            if slot in case.outage(plan, job):
+                for n in case.areas[job.id].nodes:
+                    self._jobs_at[n] = (*self._jobs_at.get(n, ()), job.id)
+
+    def explain(self, of_interest: Mask) -> Iterator[tuple[frozenset[int], Cause]]:
+        """The dead nodes of interest, in groups, each with its cause."""
+        dead = set(np.flatnonzero(~self._live).tolist())
+        wanted = set(np.flatnonzero(of_interest & ~self._live).tolist())
+        inside = defaultdict(list)
+        for n in sorted(wanted & self._jobs_at.keys()):
+            inside[self._jobs_at[n]].append(n)
+        for jobs, nodes in inside.items():
+            yield frozenset(nodes), Cause("work area", jobs, f"Inside the work area of {listing(jobs)}.")
+        for part in pieces(self.network, dead - self._jobs_at.keys(), self._can_conduct):
+            if part & wanted:
+                yield frozenset(part & wanted), self._cause(part)
+
+    def _can_switch(self, b: int) -> bool:
+        branch = self.network.branches[b]
+        return branch.operable and branch.id not in self._unusable
+
+    def _can_conduct(self, b: int) -> bool:
+        return bool(self._closed[b]) or self._can_switch(b)
+
+    def _cause(self, part: set[int]) -> Cause:
+        edge = [(b, n, far) for n in sorted(part) for b, far in self.network.neighbours[n] if far not in part]
+        jobs = tuple(sorted({job for _, _, far in edge for job in self._jobs_at.get(far, ())}))
+        ties = [(b, n, far) for b, n, far in edge if self._live[far] and self._can_switch(b)]
+        behind = f"Cut off by {listing(jobs)}. " if jobs else ""
+        if not ties:
+            barred = [self.network.branches[b].id for b, _, far in edge if self._live[far]]
+            but = f": {listing(barred)} is locked or cannot be operated safely" if barred else ""
+            return Cause("no other path", jobs, f"{behind}There is no other path to a source{but}.")
+
+        trials = [min(found) for tie in ties if (found := list(self._trials(part, *tie)))]
+        best = min(trials, default=None)
+        if best and best.excess:
+            tried = "; ".join(f"closing {trial.tie} {trial.outcome}" for trial in sorted(trials)[:3])
+            more = f" {listing(trial.tie for trial in sorted(trials)[3:])} would do worse." if trials[3:] else ""
+            when = self.case.week.calendar.label(self.slot)
+            text = f"{behind}At the demand of {when}, even for the nearest load, {tried}.{more}"
+            return Cause("limit", jobs, text, best.element)
+        if self._is_past:
+            return Cause("earlier plan", jobs, f"{behind}Left off by the plan that was in force at the time.")
+        if best is None:
+            text = f"{behind}No demand that counts is lost here, so a transfer would only add switching."
+            return Cause("no demand", jobs, text)
+        priced = self.case.week.settings.lost_load_cost is not None
+        why = ", which weighs the switching against lost_load_cost," if priced else ""
+        text = f"{behind}Closing {best.tie} would supply some or all within the limits, but the plan{why} does not."
+        return Cause("not transferred", jobs, text)
+
+    @cached_property
+    def _counts(self) -> Mask:
+        return self.case.owed_kw(self.slot) * self.case.weights > 0
+
+    def _trials(self, part: set[int], tie: int, near: int, far: int) -> Iterator[_Trial]:
+        """The smallest transfers over a tie that supply any demand: one for each way that leads to some."""
+        network = self.network
+
+        def rigid(b: int) -> bool:
+            return bool(self._closed[b] and (self.case.paralleled[b] or not self._can_switch(b)))
+
+        feeding, roots = self._feeder(far)
+        seen: set[int] = set()
+        ways = [(near, [tie])]
+        for entry, way in ways:
+            if entry in seen:
+                continue
+            zone = reach(network, [entry], lambda b, n: n in part and rigid(b))
+            seen |= zone
+            around = [(b, n) for inner in sorted(zone) for b, n in network.neighbours[inner] if n in part]
+            branches = [*way, *{b for b, n in around if n in zone and rigid(b)}]
+            if self._counts[list(zone)].any():
+                yield self._try(network.branches[tie].id, [*feeding, *branches], roots)
+            else:
+                ways += [(n, [*branches, b]) for b, n in around if n not in seen and self._can_switch(b)]
+
+    def _feeder(self, node: int) -> tuple[set[int], list[int]]:
+        """The branches that share an infeed's outlet with a live node, and that infeed. Nothing else feels its load."""
+        network = self.network
+        sources = set(network.sources.tolist())
+        if node in sources:
+            return set(), [node]
+        nodes = reach(network, [node], lambda b, far: self._closed[b] and far not in sources)
+        around = [(b, far) for n in nodes for b, far in network.neighbours[n] if self._closed[b]]
+        touched = nodes | {far for _, far in around}
+        return {b for b, _ in around}, [root for root in infeeds(network, self._state) if root in touched]
+
+    def _try(self, tie: str, branches: list[int], roots: list[int]) -> _Trial:
+        network, limits = self.network, self.case.limits[self.slot]
+        flow = self.case.load_flow.solve_part(np.unique(branches), roots, self._net_kva[None])
+        amps, volts = flow.current_a[0], flow.v_pu[0]
+        if not np.isfinite(volts).all():
+            return _Trial(np.inf, tie, outcome="would collapse the voltage")
+
+        found = [_Trial(0.0, tie)]
+        max_a, v_min, v_max = limits.max_a[flow.branches], limits.v_min[flow.nodes], limits.v_max[flow.nodes]
+        over = (amps - CURRENT_TOLERANCE_A) / max_a - 1
+        if over[k := over.argmax()] > 0:
+            branch = network.branches[flow.branches[k]].id
+            found.append(_Trial(over[k], tie, branch, f"would put {amps[k]:.1f} A on {branch} (limit {max_a[k]:.1f})"))
+        for beyond, limit in ((v_min - volts, v_min), (volts - v_max, v_max)):
+            if beyond[k := beyond.argmax()] > VOLTAGE_TOLERANCE_PU:
+                node = network.nodes[flow.nodes[k]].id
+                outcome = f"would take {node} to {volts[k]:.4f} pu (limit {limit[k]:.4f})"
+                found.append(_Trial(beyond[k], tie, node, outcome))
+        for placed in self._state.generators:
+            if (root := network.node_index[placed.node]) in roots:
+                unit, kva = self.case.week.generator_by_id[placed.generator], abs(flow.infeed_kva[0, roots.index(root)])
+                outcome = f"would ask {kva:.0f} kVA of generator {unit.id} (rated {unit.rating_kva:g})"
+                found += [_Trial(kva / unit.rating_kva - 1, tie, unit.id, outcome)] if kva > unit.rating_kva else []
+        return max(found)
+
+    @cached_property
+    def _net_kva(self) -> np.ndarray:
+        return self.network.net_kva(self.slot)
