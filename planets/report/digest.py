@@ -67,6 +67,11 @@ class Digest:
         return {facts.job.id: facts for facts in self.jobs}
 
     @cached_property
+    def new_steps(self) -> frozenset[int]:
+        """The numbers of the steps that the previous plan did not have."""
+        return frozenset(number for number, _ in self.changes.steps_added) if self.changes else frozenset()
+
+    @cached_property
     def operations(self) -> int:
         """How often a switch is opened or closed. Steps may need more than the states alone show."""
         if self.plan.steps is not None:

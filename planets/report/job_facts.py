@@ -45,6 +45,7 @@ class JobFacts:
     back_feeds: tuple[str, ...]  # nodes that generate into the dead area
     cuts: tuple[Cut, ...]
     customers: int  # cut off, each counted once
+    load_points: int  # the same in nodes
     steps: tuple[int, ...]  # the numbers of the steps done for it
 
 
@@ -79,6 +80,7 @@ def job_facts(case: Case, plan: Plan, cuts: Sequence[Cut]) -> Iterator[JobFacts]
     for job in sorted(case.week.jobs, key=lambda job: plan.jobs.get(job.id, never).start):
         booking, area, isolated = plan.jobs.get(job.id), case.areas[job.id], case.outage(plan, job)
         due = len(calendar) if job.due is None and job.soft_due else job.due
+        off = {node for cut in cuts_of[job.id] for node in cut.nodes}
         yield JobFacts(
             job=job,
             booking=booking,
@@ -95,7 +97,8 @@ def job_facts(case: Case, plan: Plan, cuts: Sequence[Cut]) -> Iterator[JobFacts]
             transfers=tuple(supply.transfers(area, isolated)),
             back_feeds=tuple(network.nodes[n].id for n in sorted(area.nodes) if network.nodes[n].generates),
             cuts=tuple(cuts_of[job.id]),
-            customers=customers_at(network, {node for cut in cuts_of[job.id] for node in cut.nodes}),
+            customers=customers_at(network, off),
+            load_points=len(off),
             steps=tuple(steps_of[job.id]),
         )
 

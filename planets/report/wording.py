@@ -1,12 +1,14 @@
 """The sentences that the terminal, the workbook and the page have in common. All are plain text."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from datetime import datetime
 
 from planets.plan.changes import Changes, JobChange
 from planets.plan.model import Booking, Step
 from planets.report.digest import Digest
-from planets.report.job_facts import SharedSwitching, Transfer
+from planets.report.job_facts import JobFacts, SharedSwitching, Transfer
+from planets.report.slot_facts import GeneratorRun
 from planets.week.calendar import WEEKDAYS, Calendar
 from planets.words import counted, listing
 
@@ -23,6 +25,18 @@ COST_NAMES = {
     "generators": "generators",
     "premiums": "slot premiums",
 }
+_VERBS = {
+    "lock": "Lock and tag",
+    "unlock": "Remove lock and tag",
+    "test": "Test dead",
+    "earth": "Apply earths",
+    "unearth": "Remove earths",
+    "permit": "Issue permit",
+    "release": "Release permit",
+    "connect": "Connect generator",
+    "disconnect": "Disconnect generator",
+}
+_DONE_AT = ("unlock", "test", "earth", "unearth")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -111,22 +125,14 @@ def voltage(digest: Digest) -> str:
     return f"{low.value:.3f} pu at {low.element}, {when(digest.case.week.calendar.start(low.slot))}"
 
 
+def verb(step: Step) -> str:
+    return _VERBS.get(step.action, step.action.capitalize())
+
+
 def instruction(step: Step) -> str:
     """What the operator is to do, with its object: 'Lock and tag S12 for J03'."""
-    at, for_job = f" at {step.switch}" if step.switch else "", f" for {step.job}" if step.job else ""
-    return {
-        "open": f"Open {step.switch}",
-        "close": f"Close {step.switch}",
-        "lock": f"Lock and tag {step.switch}{for_job}",
-        "unlock": f"Remove lock and tag{at}{for_job}",
-        "test": f"Test dead{at}{for_job}",
-        "earth": f"Apply earths{at}{for_job}",
-        "unearth": f"Remove earths{at}{for_job}",
-        "permit": f"Issue permit{for_job}",
-        "release": f"Release permit{for_job}",
-        "connect": f"Connect generator {step.generator} at {step.node}",
-        "disconnect": f"Disconnect generator {step.generator}{f' at {step.node}' if step.node else ''}",
-    }.get(step.action, f"{step.action.capitalize()}{at}{for_job}")
+    words = [verb(step), step.generator, step.switch and ("at" if step.action in _DONE_AT else ""), step.switch]
+    return " ".join(filter(None, [*words, step.node and f"at {step.node}", step.job and f"for {step.job}"]))
 
 
 def interruption(step: Step) -> str:
@@ -142,6 +148,26 @@ def transfer(digest: Digest, moved: Transfer) -> str:
     over = f" over {listing(moved.ties)}" if moved.ties else ""
     whom = counted(moved.customers, "customer") if moved.customers else counted(len(moved.nodes), "node")
     return f"{whom} moved{to}{over}, {span(digest.case.week.calendar, moved.slots)}"
+
+
+def generation(digest: Digest, run: GeneratorRun) -> str:
+    output = f"up to {figure(round(run.peak_kva))} of its {figure(run.generator.rating_kva)} kVA"
+    return f"At {run.node}, {span(digest.case.week.calendar, run.slots)}, giving {output}."
+
+
+def remarks(facts: JobFacts) -> str:
+    """What sets a job apart, the most pressing first."""
+    job = facts.job
+    found = {
+        f"LEFT OUT: {facts.left_out}": facts.left_out,
+        f"Late by {counted(facts.late_slots, 'slot')}.": facts.late_slots,
+        "Back-feed hazard.": facts.back_feeds,
+        "Fault.": job.fault,
+        "Still isolated after the week.": facts.outlasts_week,
+        "Fixed date.": job.fixed is not None,
+        "Customers notified.": job.notified,
+    }
+    return " ".join(remark for remark, applies in found.items() if applies)
 
 
 def sharing(shared: SharedSwitching) -> str:
@@ -177,3 +203,21 @@ def consequences(digest: Digest, changes: Changes) -> Iterator[str]:
         yield f"SHORT NOTICE: {whom} newly cut off within {hours:g} h."
     if changes.spared:
         yield f"{who(digest, changes.customers_spared, len(changes.spared))} no longer cut off."
+
+
+def headlines(digest: Digest) -> list[tuple[str, str]]:
+    """The figures that a planner looks at first, each with its label."""
+    parts = [f"{COST_NAMES[name]} {figure(value)}" for name, value in asdict(digest.costs).items() if value]
+    steps = f" in a programme of {counted(len(digest.steps), 'step')}" if digest.steps else ""
+    saved = sum(shared.operations_saved for shared in digest.shared)
+    lines = [
+        ("Unserved energy", energy(digest)),
+        ("Cost", figure(digest.score.cost) + (f" ({', '.join(parts)})" if parts else "")),
+        ("Supply", supply(digest)),
+        ("Switching", f"{counted(digest.operations, 'operation')}{steps}{f'; sharing saves {saved}' if saved else ''}"),
+        ("Highest loading", loading(digest)),
+        ("Lowest voltage", voltage(digest)),
+    ]
+    if digest.generators:
+        lines.append(("Generators", listing(f"{run.generator.id} at {run.node}" for run in digest.generators)))
+    return lines

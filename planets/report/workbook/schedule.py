@@ -1,0 +1,91 @@
+"""When each job runs: as a table, and as a Gantt chart in cells."""
+
+from itertools import groupby
+
+from planets.plan.model import Booking
+from planets.report import wording
+from planets.report.digest import Digest
+from planets.report.job_facts import JobFacts
+from planets.report.workbook.sheet import Book, Cell, Column, Sheet, styled
+from planets.week.calendar import WEEKDAYS
+
+_LEGEND = (
+    "■ work     L work after its due date     F out on a fault, with no crew on it     ► goes on after the week     "
+    "○ where the previous plan had it     Grey: too early, or past due"
+)
+
+
+def schedule(book: Book, digest: Digest) -> None:
+    resources = digest.case.week.resources
+    columns = [
+        Column("Job", 10, "bold"),
+        Column("Description", 30),
+        Column("Place", 13),
+        Column("Priority", 9, "centre"),
+        Column("Start", 16, "date"),
+        Column("End", 16, "date"),
+        Column("First slot", 7, "centre"),
+        Column("Last slot", 7, "centre"),
+        Column("Due by", 16, "date"),
+        Column("After", 11),
+        *(Column(resource.id, 9, "centre") for resource in resources),
+        Column("Customers cut off" if digest.counts_customers else "Load points cut off", 11, "whole"),
+        Column("Remarks", 34),
+    ]
+
+    def cells(facts: JobFacts) -> list[Cell]:
+        job, booking = facts.job, facts.booking
+        return [
+            *(job.id, job.description, "; ".join(job.places), job.priority, facts.start, facts.end),
+            *((booking.start, booking.end) if booking else (None, None)),
+            *(facts.due, "; ".join(facts.follows)),
+            *(job.needs.get(resource.id) or None for resource in resources),
+            facts.customers if digest.counts_customers else facts.load_points,
+            styled(wording.remarks(facts), "alert", when=facts.left_out or facts.late_slots or facts.back_feeds),
+        ]
+
+    sheet = Sheet(book, "Schedule", columns)
+    sheet.title()
+    sheet.table(map(cells, digest.jobs), "There are no jobs.", frozen_columns=1)
+
+
+def gantt(book: Book, digest: Digest) -> None:
+    days = [list(slots) for _, slots in groupby(digest.slots, key=lambda slot: slot.start.date())]
+    columns = [Column("Job", 10, "bold"), Column("Description", 32)]
+    for day in days:
+        columns += [Column("", 6, "centre", *(["new day"] if slot is day[0] else [])) for slot in day]
+    sheet = Sheet(book, "Gantt", columns)
+    sheet.title()
+    sheet.text(_LEGEND, "quiet")
+    sheet.merge(0, 1, None, "cell", "head")
+    for day in days:
+        label = f"{WEEKDAYS[day[0].start.weekday()]} {day[0].start.day}"
+        sheet.merge(day[0].number + 1, day[-1].number + 1, label, "cell", "head", "new day")
+    sheet.skip()
+    sheet.row([None, "From", *(styled(slot.start, "clock") for slot in digest.slots)], "head")
+    sheet.columns = [*columns[:2], *(Column(str(n), 6, *c.styles[1:]) for n, c in enumerate(columns[2:], 1))]
+    sheet.header(frozen_columns=2)
+
+    before = {change.job: change.before for change in digest.changes.jobs} if digest.changes else {}
+    for facts in digest.jobs:
+        job = facts.job
+        bar = [_bar_cell(facts, slot, len(digest.slots), before.get(job.id)) for slot in digest.case.slots]
+        description = styled(f"LEFT OUT. {job.description}", "alert") if facts.left_out else job.description
+        sheet.row([job.id, description, *bar])
+    sheet.skip()
+    for use in digest.resources:
+        pairs = zip(use.used, use.capacity, strict=True)
+        counts = [styled(f"{used:g}/{most:g}", "alert", when=used and used >= most) for used, most in pairs]
+        sheet.row([use.resource.id, "in use / available", *counts])
+
+
+def _bar_cell(facts: JobFacts, slot: int, last_slot: int, before: Booking | None) -> Cell:
+    job, booking = facts.job, facts.booking
+    goes_on = "►" if facts.outlasts_week and slot == last_slot else ""
+    old = "○" if before and slot in before else ""
+    if booking and slot in booking:
+        late = slot > booking.end - facts.late_slots
+        return styled(("L" if late else "■") + old + goes_on, "late" if late else "bar")
+    if slot in facts.isolated:
+        return styled(f"F{old}{goes_on}", "alert")
+    return styled(old, "shaded", when=slot < job.earliest or (job.due is not None and slot > job.due))
