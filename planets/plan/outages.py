@@ -133,10 +133,8 @@ def interruptions(case: Case, plan: Plan) -> Iterator[Interruption]:
 
 def final_state(case: Case, plan: Plan) -> State:
     """The state in which the week ends: the normal one, unless work outlasts it."""
-    if plan.after_week is not None:
-        return plan.after_week
-    outlasting = [job.id for job in case.week.jobs if len(case.slots) + 1 in case.outage(plan, job)]
-    return State(case.network.normal.open.union(*(case.areas[job].border for job in outlasting)))
+    outlasting = any(len(case.slots) + 1 in case.outage(plan, job) for job in case.week.jobs)
+    return plan.after_week or (plan.slots[-1] if outlasting else case.network.normal)
 
 
 def _ids(network: Network, nodes: Ints) -> tuple[str, ...]:

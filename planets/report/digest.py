@@ -20,6 +20,7 @@ from planets.report.slot_facts import (
     resource_use,
     slot_facts,
 )
+from planets.switching.devices import inoperable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +98,7 @@ class Digest:
 
 def digest(case: Case, plan: Plan, previous: Plan | None = None) -> Digest:
     """The facts of a plan that passes the check, and what it changes against a previous one."""
-    lost = outages(case, plan)
+    lost = outages(case, plan, inoperable(case.network, case.week.settings))
     jobs, slots = tuple(job_facts(case, plan, lost.cuts)), tuple(slot_facts(case, plan))
     return Digest(
         case=case,

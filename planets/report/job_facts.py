@@ -12,6 +12,7 @@ from planets.plan.case import Case
 from planets.plan.causes import pieces, reach
 from planets.plan.model import Booking, Plan
 from planets.plan.outages import Cut, customers_at, runs
+from planets.switching.hazards import back_feeds
 from planets.week.model import Job
 
 
@@ -65,7 +66,7 @@ class SharedSwitching:
 def job_facts(case: Case, plan: Plan, cuts: Sequence[Cut]) -> Iterator[JobFacts]:
     """The planned jobs in order of start, then those left out."""
     network, calendar = case.network, case.week.calendar
-    supply = _Supply(case, plan)
+    hazards, supply = back_feeds(case, plan), _Supply(case, plan)
     follows, cuts_of, steps_of = defaultdict(list), defaultdict(list), defaultdict(list)
     for rule in case.precedences:
         follows[rule.then].append(rule.first)
@@ -95,7 +96,7 @@ def job_facts(case: Case, plan: Plan, cuts: Sequence[Cut]) -> Iterator[JobFacts]
             area=tuple(network.nodes[n].id for n in sorted(area.nodes)),
             border=tuple(sorted(area.border)),
             transfers=tuple(supply.transfers(area, isolated)),
-            back_feeds=tuple(network.nodes[n].id for n in sorted(area.nodes) if network.nodes[n].generates),
+            back_feeds=hazards[job.id],
             cuts=tuple(cuts_of[job.id]),
             customers=customers_at(network, off),
             load_points=len(off),

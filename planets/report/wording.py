@@ -27,7 +27,7 @@ COST_NAMES = {
 }
 _VERBS = {
     "lock": "Lock and tag",
-    "unlock": "Remove lock and tag",
+    "unlock": "Remove tag",  # the lock comes off with the last tag, as the effect says
     "test": "Test dead",
     "earth": "Apply earths",
     "unearth": "Remove earths",
