@@ -1,0 +1,62 @@
+"""The reports as HTML: each is one file that opens offline."""
+
+from collections.abc import Sequence
+
+from planets.network.flow import LoadFlow
+from planets.network.model import Network, State
+from planets.plan.model import Step
+from planets.report.assets import templates
+from planets.report.board import board_data, steps_data
+from planets.report.digest import Digest
+from planets.report.figures import Json
+from planets.report.gantt import BARS
+from planets.report.map import network_data, scene_data
+from planets.report.programme import Sheet, sheets_by_job, sheets_by_slot
+from planets.report.voltage_profile import profile_figure
+from planets.week.model import Settings
+
+
+def plan_page(digest: Digest) -> str:
+    """The week's report: summary, Gantt chart, map, customers and switching programme."""
+    return templates().get_template("plan.html").render(plan_context(digest))
+
+
+def plan_context(digest: Digest) -> Json:
+    """What the templates of a plan need. The workbench renders parts of them too."""
+    return {
+        "digest": digest,
+        "data": board_data(digest),
+        "bar_styles": BARS,
+        "by_slot": sheets_by_slot(digest),
+        "by_job": sheets_by_job(digest),
+    }
+
+
+def reconfiguration_page(
+    network: Network,
+    before: State,
+    after: State,
+    steps: Sequence[Step],
+    slot: int | None,
+    settings: Settings | None = None,
+) -> str:
+    """Two states side by side, with voltage profiles and the steps between. `settings` gives the voltage limits."""
+    settings, load_flow = settings or Settings(), LoadFlow(network)
+    old, new = ((state, load_flow.solve(state, slot)) for state in (before, after))
+    data = {
+        "network": network_data(network, settings.v_min, settings.v_max),
+        "before": scene_data(network, *old),
+        "after": scene_data(network, *new),
+        "steps": steps_data(network, steps),
+        "profile": profile_figure(network, old, new),
+    }
+    context = {
+        "title": f"Reconfiguration{f' of {network.name}' if network.name else ''}{f', slot {slot}' if slot else ''}",
+        "data": data,
+        "old": old[1],
+        "new": new[1],
+        "opened": sorted(after.open - before.open),
+        "closed": sorted(before.open - after.open),
+        "sheet": Sheet("From the present state to the new one", list(enumerate(steps, 1))),
+    }
+    return templates().get_template("reconfiguration.html").render(context)
