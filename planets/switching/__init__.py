@@ -1,0 +1,1 @@
+"""From two network states to ordered, safe steps."""

@@ -1,0 +1,136 @@
+"""Whether the feeders that a step touches stay within their limits.
+
+A boundary lies between two demands, and nobody knows which of them the operator will meet, so a state is judged at
+both. At each, an element may stay as bad as it is in the normal state, the state before or the state after.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+
+from planets.network.flow import LoadFlow, PartFlow
+from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU, Breach
+from planets.network.model import Complexes, Floats, Ints, Mask
+from planets.switching.district import Supply, spread
+from planets.switching.sections import Link, Sections
+from planets.week.model import Settings
+
+SHORT_CIRCUIT_A = 1e4  # the limit of an unrated branch: a parallel that drives more joins two unequal sources
+_POWER_TOLERANCE_KVA = 1e-2
+
+# Every limit is an upper bound on one measure of one element. A key is `element * _MEASURES + measure`.
+_CURRENT, _LOW_VOLTAGE, _HIGH_VOLTAGE, _OUTPUT, _INTAKE = range(_MEASURES := 5)
+_TOLERANCES = np.array([CURRENT_TOLERANCE_A, *[VOLTAGE_TOLERANCE_PU] * 2, *[_POWER_TOLERANCE_KVA] * 2])
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """The worst figures on some feeders. `breach` says which limit they break, if any."""
+
+    max_loading: float | None = None
+    min_v_pu: float | None = None
+    breach: str = ""
+
+
+@dataclass(frozen=True)
+class _Solved:
+    flow: PartFlow
+    units: list[str]  # the generators running
+    keys: Ints
+    values: Floats  # a row for each demand
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """The load flows of one boundary. `demands` has a row of net kVA by node for each demand."""
+
+    sections: Sections
+    load_flow: LoadFlow
+    settings: Settings
+    demands: Complexes
+    ratings_kva: Mapping[str, float] = field(default_factory=dict)
+    _solved: dict[frozenset[Link], _Solved] = field(default_factory=dict)
+
+    def read(self, supply: Supply, seeds: Iterable[int], overload: float) -> Reading:
+        """Judge the live feeders of some sections, with ratings multiplied by `overload`."""
+        vertices, links = _feeders(supply, seeds)
+        if not links:
+            return Reading()
+        solved = self._solve(vertices, links)
+        limits = np.tile(self._limits(solved, overload), (len(self.demands), 1))
+        judged = np.ones(len(self.demands), dtype=bool)
+        if _beyond(solved, limits).any():
+            for reference in self._references(supply, vertices):
+                _, mine, theirs = np.intersect1d(solved.keys, reference.keys, return_indices=True)
+                limits[:, mine] = np.fmax(limits[:, mine], reference.values[:, theirs])
+                judged &= np.isfinite(reference.values).all(axis=1)  # no use at a demand that it cannot meet itself
+        beyond = _beyond(solved, limits)
+        failing = beyond.any(axis=1)
+        if (failing & judged).any() or failing.all():
+            row = int(np.argmax(failing * (1 + judged)))
+            return Reading(breach=self._worst(solved, row, limits[row], beyond[row]))
+        flow = solved.flow
+        loading = flow.current_a / self.sections.network.max_a[flow.branches]
+        return Reading(float(np.nanmax(loading, initial=0.0)), float(np.nanmin(flow.v_pu)))
+
+    def _references(self, supply: Supply, vertices: list[int]) -> list[_Solved]:
+        """The same sections in the normal state, the state before and the state after."""
+        fed = self.sections.normally_live.intersection(vertices)
+        parts = [
+            spread(self.sections.around, fed, lambda link: not link.normally_open),
+            _feeders(supply.district.start, vertices),
+            _feeders(supply.district.target, vertices),
+        ]
+        return [self._solve(*part) for part in parts if part[1]]
+
+    def _solve(self, vertices: list[int], links: list[Link]) -> _Solved:
+        if (key := frozenset(links)) not in self._solved:
+            units = [link for link in links if link.placement]
+            branches = [link.branch for link in links if not link.placement]
+            branches += [b for vertex in vertices if vertex >= 0 for b in self.sections[vertex].branches]
+            roots = dict.fromkeys([~unit.ends[0] for unit in units] + [~vertex for vertex in vertices if vertex < 0])
+            flow = self.load_flow.solve_part(np.array(branches, dtype=np.intp), list(roots), self.demands)
+            sites = np.array(list(roots)[: len(units)], dtype=np.intp)
+            output = flow.infeed_kva[:, : len(units)]
+            elements = (flow.branches, flow.nodes, flow.nodes, sites, sites)
+            keys = np.concatenate([element * _MEASURES + measure for measure, element in enumerate(elements)])
+            values = np.hstack([flow.current_a, -flow.v_pu, flow.v_pu, np.abs(output), -output.real])
+            self._solved[key] = _Solved(flow, [unit.id for unit in units], keys, values)
+        return self._solved[key]
+
+    def _limits(self, solved: _Solved, overload: float) -> Floats:
+        rated_a, nodes = self.sections.network.max_a[solved.flow.branches], len(solved.flow.nodes)
+        limits: Sequence[Floats | list[float]] = (
+            np.where(np.isfinite(rated_a), rated_a * overload, SHORT_CIRCUIT_A),
+            np.full(nodes, -self.settings.v_min),
+            np.full(nodes, self.settings.v_max),
+            [self.ratings_kva.get(unit, inf) for unit in solved.units],
+            np.zeros(len(solved.units)),
+        )
+        return np.concatenate(limits)
+
+    def _worst(self, solved: _Solved, row: int, limits: Floats, beyond: Mask) -> str:
+        network, values = self.sections.network, solved.values[row]
+        if not np.isfinite(values).all():
+            return str(Breach("collapse"))
+        k = max(np.flatnonzero(beyond), key=lambda k: (values[k] - limits[k]) / max(abs(limits[k]), 1.0))
+        element, measure = divmod(int(solved.keys[k]), _MEASURES)
+        if measure == _CURRENT:
+            return str(Breach("current", network.branches[element].id, values[k], limits[k]))
+        node = network.nodes[element].id
+        if measure == _LOW_VOLTAGE:
+            return str(Breach("low voltage", node, -values[k], -limits[k]))
+        if measure == _HIGH_VOLTAGE:
+            return str(Breach("high voltage", node, values[k], limits[k]))
+        return f"the generator at {node} is {'overloaded' if measure == _OUTPUT else 'driven by its island'}"
+
+
+def _feeders(supply: Supply, seeds: Iterable[int]) -> tuple[list[int], list[Link]]:
+    return spread(supply.district.around, supply.live.intersection(seeds), supply.closed.__contains__)
+
+
+def _beyond(solved: _Solved, limits: Floats) -> Mask:
+    """Where a value breaks its limit, or there is no value."""
+    return ~(solved.values <= limits + _TOLERANCES[solved.keys % _MEASURES])

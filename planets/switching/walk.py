@@ -1,0 +1,122 @@
+"""A sequence of operations in one district, and the rules that each of them must keep."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from planets.switching.district import District, Supply
+from planets.switching.loading import Gauge, Reading
+from planets.switching.sections import NEGLIGIBLE_A, Link
+
+IN_PHASE_DEG = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    link: Link
+    before: Supply
+    after: Supply
+    reading: Reading
+    reason: str  # why it may cut customers
+    move: int  # operations with the same number belong together, like the two halves of a transfer
+
+    @property
+    def closes(self) -> bool:
+        return self.link in self.after.closed
+
+    @property
+    def dropped(self) -> frozenset[int]:
+        return self.before.live - self.after.live
+
+
+@dataclass(frozen=True)
+class Walk:
+    """Operations that have passed every rule; or, with a `refusal`, the point at which one did not."""
+
+    gauge: Gauge
+    supply: Supply
+    fault_border: frozenset[str] = frozenset()
+    operations: tuple[Operation, ...] = ()
+    move: int = 0
+    refusal: str = ""
+
+    @property
+    def district(self) -> District:
+        return self.supply.district
+
+    @cached_property
+    def to_open(self) -> list[Link]:
+        return sorted(self.supply.closed - self.district.target.closed, key=_in_table_order)
+
+    @cached_property
+    def to_close(self) -> list[Link]:
+        return sorted(self.district.target.closed - self.supply.closed, key=_in_table_order)
+
+    @property
+    def pending(self) -> list[Link]:
+        return self.to_open + self.to_close
+
+    @property
+    def waiting(self) -> frozenset[int]:
+        """The sections that are off for a moment: live before and after, but dead now."""
+        return (self.district.start.live & self.district.target.live) - self.supply.live
+
+    def then(self, *links: Link, reason: str = "") -> "Walk":
+        """Operate these links in turn. A walk that was refused stays as it is."""
+        walk = self
+        for link in links:
+            walk = walk if walk.refusal else walk._operate(link, reason)
+        return walk
+
+    def _operate(self, link: Link, reason: str) -> "Walk":
+        after = self.supply.toggled(link)
+        refusal = self._device_refusal(link, after)
+        if link in after.closed:
+            refusal = self._closing_refusal(link) or _parallel_refusal(self.supply, after) or refusal
+        if refusal:
+            return replace(self, refusal=refusal)
+        reading = Reading()
+        if self.supply.live_ends(link):
+            reading = self.gauge.read(after, link.ends, self.gauge.settings.short_time_overload)
+        if reading.breach:
+            verb = "closed" if link in after.closed else "open"
+            return replace(self, refusal=f"with {link.id} {verb}, {reading.breach}")
+        operation = Operation(link, self.supply, after, reading, reason, self.move)
+        return replace(self, supply=after, operations=(*self.operations, operation))
+
+    def _device_refusal(self, link: Link, after: Supply) -> str:
+        if link.breaks_load or not self.supply.live_ends(link):
+            return ""
+        if switched := self.supply.live ^ after.live:
+            idle_a = sum(self.district.sections[vertex].idle_a for vertex in switched)
+            return "" if idle_a <= NEGLIGIBLE_A else off_load_only(link)
+        if self.gauge.settings.disconnector_in_loop:
+            return ""
+        return f"{link.id} is a {link.device}, and may not make or break a parallel"
+
+    def _closing_refusal(self, link: Link) -> str:
+        if any(other.id in self.fault_border and not other.placement for other in self.to_open):
+            return "the fault must be isolated before anything is closed"
+        if link.placement and any(other.placement and other.id == link.id for other in self.to_open):
+            return f"generator {link.id} is still in use elsewhere"
+        return ""
+
+
+def off_load_only(link: Link) -> str:
+    return f"{link.id} is a {link.device}, and may not make or break load"
+
+
+def _parallel_refusal(before: Supply, after: Supply) -> str:
+    if after.parallels <= before.parallels:
+        return ""
+    for link in after.district.links:
+        if not link.parallel and link in after.closed and after.toggled(link).parallels < after.parallels:
+            if link.placement:
+                return f"generator {link.id} may not run in parallel"
+            return f"paralleling is barred at {link.id}"
+    if after.phase_gap_deg > IN_PHASE_DEG:
+        return f"there is a phase shift of {after.phase_gap_deg:.0f}° between the two sides"
+    return ""
+
+
+def _in_table_order(link: Link) -> tuple[int, str, int]:
+    return link.branch, link.id, link.ends[0]

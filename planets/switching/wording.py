@@ -1,0 +1,159 @@
+"""Operations as numbered steps: where, for whom and to what effect."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from planets.network.model import Network
+from planets.plan.model import Action, Step
+from planets.switching.district import District, Supply
+from planets.switching.walk import Operation
+from planets.words import counted, listing
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """A slot boundary, with the border switches of the jobs whose isolation begins, ends or goes on there."""
+
+    slot: int
+    beginning: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    ending: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    going_on: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    fault_border: frozenset[str] = frozenset()
+
+
+def location(network: Network, switch: str) -> str:
+    """A switch's name, or else the nodes on its two sides."""
+    if switch not in network.branch_index:
+        return ""
+    branch = network.branch(switch)
+    return branch.name or " – ".join(network.node(end).name or end for end in (branch.from_node, branch.to_node))
+
+
+def describe(operations: Sequence[Operation], occasion: Occasion) -> Iterator[Step]:
+    """The steps for one district's operations, without their times."""
+    district = operations[0].before.district
+    in_general = _jobs_nearby(district, {**occasion.ending, **occasion.beginning})
+    in_general = in_general or _jobs_nearby(district, occasion.going_on)
+    by_move = defaultdict(list)
+    for operation in operations:
+        by_move[operation.move] += _jobs_bordered(operation, occasion)
+    radial = district.start
+    for operation in operations:
+        serves = _jobs_bordered(operation, occasion) or by_move[operation.move] or in_general
+        effects = [*_electrical_effects(operation, radial), *_isolations(operation, occasion)]
+        yield _step(operation, occasion.slot, tuple(sorted(set(serves))), "; ".join(effects))
+        radial = radial if operation.after.parallels else operation.after
+
+
+def _step(operation: Operation, slot: int, serves: tuple[str, ...], effect: str) -> Step:
+    link, district = operation.link, operation.after.district
+    network, placement = district.sections.network, link.placement
+    blinked = [district.sections[vertex] for vertex in operation.dropped & district.start.live & district.target.live]
+    interrupts = any(section.has_customers for section in blinked)
+    actions: tuple[Action, Action] = ("disconnect", "connect") if placement else ("open", "close")
+    return Step(
+        before_slot=slot,
+        action=actions[operation.closes],
+        switch="" if placement else link.id,
+        generator=placement.generator if placement else "",
+        node=placement.node if placement else "",
+        serves=serves,
+        location=network.node(placement.node).name or placement.node if placement else location(network, link.id),
+        remote=not placement and network.branch(link.id).remote,
+        effect=_sentence(effect),
+        interrupts=interrupts,
+        customers_interrupted=sum(section.customers for section in blinked),
+        reason=_sentence(operation.reason) if interrupts else "",
+        max_loading=operation.reading.max_loading,
+        min_v_pu=operation.reading.min_v_pu,
+    )
+
+
+def _sentence(text: str) -> str:
+    """With a full stop, and a capital unless it starts with an id."""
+    first = text.partition(" ")[0]
+    return f"{first.capitalize() if first in _OPENING_WORDS else first}{text[len(first) :]}."
+
+
+_OPENING_WORDS = {"the", "there", "with", "every", "generator", "paralleling"}
+
+
+def _electrical_effects(operation: Operation, radial: Supply) -> Iterator[str]:
+    before, after, link = operation.before, operation.after, operation.link
+    district = after.district
+    if not before.live_ends(link):
+        yield "Operated dead"
+    elif picked_up := after.live - before.live:
+        yield f"Supplies {_who(district, picked_up)} from {_feeder(after, min(picked_up))}"
+    elif operation.dropped:
+        briefly, for_long = operation.dropped & district.target.live, operation.dropped - district.target.live
+        parts = [f"{_who(district, for_long)}"] if district.stake(for_long) or not briefly else []
+        parts += [f"{_who(district, briefly)} for a moment"] if district.stake(briefly) or not parts else []
+        yield f"Cuts off {', and '.join(parts)}"
+    elif after.parallels > before.parallels:
+        feeders = list(dict.fromkeys(_feeder(before, end) for end in link.ends))
+        yield f"Makes a {'second ' * before.parallels}parallel {'between' if feeders[1:] else 'on'} {listing(feeders)}"
+    elif after.parallels < before.parallels:
+        yield "Breaks one of the parallels" if after.parallels else "Breaks the parallel"
+    else:
+        yield f"{'Puts back' if operation.closes else 'Takes out'} one of the circuits that run in parallel"
+    if before.parallels and not after.parallels:
+        yield from _transfers(radial, after)
+
+
+def _transfers(old: Supply, new: Supply) -> Iterator[str]:
+    district = new.district
+    moved = defaultdict(list)
+    for vertex in sorted((old.live & new.live) - district.supply(old.closed & new.closed).live):
+        moved[_feeder(new, vertex)].append(vertex)
+    for feeder, vertices in moved.items():
+        same = all(_feeder(old, vertex) == feeder for vertex in vertices)
+        yield f"moves {_who(district, vertices)} to {'another path on ' * same}{feeder}"
+
+
+def _isolations(operation: Operation, occasion: Occasion) -> Iterator[str]:
+    closed = {link.id for link in operation.after.closed if not link.placement}
+    if not operation.closes:
+        done = [job for job in _jobs_bordered(operation, occasion) if closed.isdisjoint(occasion.beginning[job])]
+        if done:
+            yield f"isolates {listing(done)}"
+
+
+def _who(district: District, vertices: Collection[int]) -> str:
+    sections = [district.sections[vertex] for vertex in vertices]
+    if customers := sum(section.customers for section in sections):
+        return counted(customers, "customer")
+    if any(section.has_customers for section in sections):
+        return counted(sum(section.stake for section in sections), "load point")
+    return "a section without customers"
+
+
+def _feeder(supply: Supply, vertex: int) -> str:
+    """What supplies a live vertex: a generator, the first branch out of a substation, or the substation itself."""
+    sections = supply.district.sections
+    network = sections.network
+    path = list(supply.upstream(vertex))[::-1]
+    for link in path:
+        if link.placement:
+            return f"generator {link.id}"
+        heads = [head for n in network.ends[link.branch].tolist() if (head := sections.normal_heads[n]) >= 0]
+        if heads:
+            branch = network.branches[link.branch if link.normally_open else heads[0]]
+            return f"feeder {branch.name or branch.id}"
+    source = network.nodes[~min(path[0].ends) if path else ~vertex]
+    return f"substation {source.name or source.id}"
+
+
+def _jobs_bordered(operation: Operation, occasion: Occasion) -> list[str]:
+    borders = occasion.ending if operation.closes else occasion.beginning
+    return [job for job, border in borders.items() if operation.link.id in border and not operation.link.placement]
+
+
+def _jobs_nearby(district: District, borders: Mapping[str, frozenset[str]]) -> list[str]:
+    links = district.sections.links
+    return [
+        job
+        for job, border in borders.items()
+        if any(end >= 0 and end in district.around for switch in border & links.keys() for end in links[switch].ends)
+    ]
