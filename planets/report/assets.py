@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from planets.report import wording
+from planets.week.calendar import WEEKDAYS
 from planets.words import counted, listing
 
 STATIC = Path(__file__).with_name("static")
@@ -25,7 +26,7 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(wording=wording, counted=counted, listing=listing)
+    environment.globals.update(wording=wording, counted=counted, listing=listing, weekdays=WEEKDAYS)
     environment.globals.update(inline_script=inline_script, inline_style=inline_style, inline_plotly=inline_plotly)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

@@ -23,8 +23,8 @@ def board_data(digest: Digest) -> Json:
     return {
         "network": network_data(network, settings.v_min, settings.v_max),
         "rows": rows,
-        "gantt": gantt_figure(digest, rows),
-        "ganttPages": [gantt_figure(digest, page) for page in pages],
+        "gantt": gantt_figure(digest, rows, row_pixels=26 if len(rows) <= 16 else 22),
+        "ganttPages": [gantt_figure(digest, page, row_pixels=19) for page in pages],
         "usage": usage_figure(digest),
         "now": min(digest.plan.now, len(case.slots)),
         "slots": list(_slots(digest)),

@@ -14,7 +14,6 @@ from planets.report.figures import AMBER, BASE_LAYOUT, BLUE, GREY, INK, MUTED, R
 from planets.report.job_facts import JobFacts
 from planets.week.calendar import Calendar
 
-ROW_PIXELS = 24
 _SIDES = {"l": 220, "r": 12, "autoexpand": False}  # fixed, so that the two charts and the page's cursor line up
 _LABEL_LENGTH = 32
 
@@ -52,7 +51,7 @@ def gantt_rows(digest: Digest) -> list[str]:
     return [*digest.job_by_id, *(each.job for each in changed if each.before and each.job not in digest.job_by_id)]
 
 
-def gantt_figure(digest: Digest, rows: Sequence[str]) -> Json:
+def gantt_figure(digest: Digest, rows: Sequence[str], row_pixels: int) -> Json:
     calendar = digest.case.week.calendar
     row_of = {job: row for row, job in enumerate(rows)}
     bars = defaultdict(list)
@@ -65,7 +64,7 @@ def gantt_figure(digest: Digest, rows: Sequence[str]) -> Json:
     labels = {"tickvals": list(row_of.values()), "ticktext": [_label(digest, job) for job in rows]}
     layout = {
         **BASE_LAYOUT,
-        "height": count * ROW_PIXELS + 30,
+        "height": count * row_pixels + 30,
         "margin": {**_SIDES, "t": 26, "b": 4},
         "barmode": "overlay",
         "xaxis": {**_time_axis(digest), "side": "top"},
@@ -81,15 +80,15 @@ def usage_figure(digest: Digest) -> Json:
     strips: list[tuple[str, Sequence[float], Sequence[float]]]
     strips = [(use.resource.id, use.used, use.capacity) for use in digest.resources]
     if digest.counts_customers:
-        strips.append(("customers cut off", [slot.customers_off for slot in digest.slots], ()))
+        strips.append(("customers off", [slot.customers_off for slot in digest.slots], ()))
     else:
-        strips.append(("load points cut off", [int((slot.dead & points).sum()) for slot in digest.slots], ()))
+        strips.append(("load points off", [int((slot.dead & points).sum()) for slot in digest.slots], ()))
 
     traces, labels = [], []
     for row, (name, used, capacity) in enumerate(strips):
         traces += _strip(calendar, len(strips) - 1 - row, name, used, capacity)
-        extent = f"of {wording.figure(max(capacity))}" if capacity else "at most"
-        labels.append(f"{literal(name, 20)}, {wording.figure(max(used))} {extent}")
+        limit = f" of {wording.figure(max(capacity))}" if capacity else ""
+        labels.append(f"{literal(name, 16)}, peak {wording.figure(max(used))}{limit} ")
     ticks = {"tickvals": [row + 0.4 for row in reversed(range(len(strips)))], "ticktext": labels}
     layout = {
         **BASE_LAYOUT,

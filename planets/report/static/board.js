@@ -39,8 +39,8 @@ export class Board {
   /** Show a job's area, transfers and steps; with an unknown id, show none. */
   selectJob(id) {
     const job = this.jobs.get(id);
-    this.gantt.showJob(id);
     this.card.hidden = !job;
+    this.gantt.showJob(id);
     this.map.mark({ nodes: job ? [...job.area, ...job.moved] : [], branches: job?.switches ?? [] });
     if (!job) return this.map.frameAll();
     if (job.start !== null) this.showSlot(Math.min(Math.max(job.start, 1), this.data.slots.length));

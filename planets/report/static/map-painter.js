@@ -23,6 +23,7 @@ export class Painter {
     if (this.detail > DETAIL.nodes) this.#nodes();
     this.#switches(marks);
     this.#infeeds();
+    if (mode === "feeder" && this.detail > DETAIL.switches) this.#nameFeeders();
     if (marks.target) this.#ring(marks.target);
     this.#drawLabels();
   }
@@ -131,6 +132,22 @@ export class Painter {
     for (const [id, n] of Object.entries(this.scene.generators)) {
       this.#symbol("triangle", network.point(n), 8, INK);
       this.#label(`generator ${id}`, network.point(n), 1, { bold: true });
+    }
+  }
+
+  /** Each feeder in sight is named once, so that its colour is not all that tells it apart. */
+  #nameFeeders() {
+    const { network, scene, viewport } = this;
+    const inSight = new Map();
+    scene.feeder.forEach((head, n) => {
+      if (head < 0 || !viewport.shows(viewport.toPixel(network.point(n)))) return;
+      if (!inSight.has(head)) inSight.set(head, []);
+      inSight.get(head).push(n);
+    });
+    for (const [head, nodes] of inSight) {
+      if (nodes.length < 3) continue;
+      const middle = nodes.sort((one, other) => network.nodes.x[one] - network.nodes.x[other])[nodes.length >> 1];
+      this.#label(`feeder ${network.branches.id[head]}`, network.point(middle), 5, { colour: "#4a5561", gap: 5 });
     }
   }
 

@@ -10,7 +10,7 @@ export const STYLES = {
   work: { colour: "#ffd84d", width: 13, label: "work area" },
   fault: { colour: "#ff9d8a", width: 13, label: "fault" },
   loop: { colour: "#d9b8ff", width: 10, label: "loop" },
-  picked: { colour: "#9fd3ff", width: 9 },
+  picked: { colour: "#9fd3ff", width: 9, label: "selected job" },
 };
 
 // After Okabe and Ito, and Paul Tol: told apart with any common kind of colour blindness.

@@ -49,6 +49,7 @@ export class NetworkMap {
   /** Pick out some nodes and branches, or ring one target; what is not named stays as it is. */
   mark(marks) {
     Object.assign(this.#marks, marks);
+    this.#legend();
     this.#moved();
   }
 
@@ -145,6 +146,7 @@ export class NetworkMap {
       scene.work.some((job) => !job.fault) && STYLES.work,
       scene.work.some((job) => job.fault) && STYLES.fault,
       scene.loops.length && STYLES.loop,
+      this.#marks.nodes.length && STYLES.picked,
     ];
     const entries = [...colouring(scene, this.part("mode").value).legend, STYLES.dead, ...present.filter(Boolean)];
     const entry = ({ colour, width, dash, label }) => {
