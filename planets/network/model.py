@@ -165,7 +165,7 @@ class Network:
     @cached_property
     def transformers(self) -> Mask:
         shifts = np.array([branch.ratio != 1 or branch.shift_deg != 0 for branch in self.branches], dtype=bool)
-        return np.logical_or(shifts, self.kv[self.ends[:, 0]] != self.kv[self.ends[:, 1]])
+        return np.asarray(shifts | (self.kv[self.ends[:, 0]] != self.kv[self.ends[:, 1]]))
 
     @cached_property
     def normal(self) -> State:

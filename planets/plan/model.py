@@ -52,6 +52,16 @@ class Score:
     cost: float
 
 
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """Where a search stands. It has no score or bound until it has a valid plan."""
+
+    stage: str
+    score: Score | None
+    bound: Score | None
+    seconds: float
+
+
 @dataclass(frozen=True)
 class History:
     """What a replan inherits. Slots before `now` have happened: they are kept and scored, but not judged again."""

@@ -1,0 +1,169 @@
+"""Judges a setting by AC load flow, feeder by feeder, and learns a tangent from each broken limit."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planets.network.flow import PartFlow
+from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
+from planets.network.model import Complexes, Floats, Ints, Placement
+from planets.network.radiality import trace_loops
+from planets.network.topology import components
+from planets.plan.check import POWER_TOLERANCE_KVA
+from planets.scheduling.grid import Grid, Piece, Setting
+from planets.scheduling.physics import Physics
+from planets.scheduling.tangents import OperatingPoint, Tangent
+from planets.scheduling.tree import Tree
+
+_MARGIN = 0.5  # of the check's tolerances, so that rounding never makes the check refuse what passed here
+_TANGENTS_PER_SECTION = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Feeder:
+    """A live piece, with the generators on it."""
+
+    piece: Piece
+    generators: frozenset[Placement] = frozenset()
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    valid: bool
+    tangents: tuple[Tangent, ...] = ()
+
+
+class Assessor:
+    def __init__(self, grid: Grid, physics: Physics) -> None:
+        self.grid, self.physics = grid, physics
+        # The latest tangents, by the section of their anchor.
+        self.tangents: dict[int, deque[Tangent]] = defaultdict(lambda: deque(maxlen=_TANGENTS_PER_SECTION))
+        self._verdicts: dict[tuple[Feeder, int], Verdict] = {}
+        self._valid: set[tuple[Setting, int]] = set()
+        self._branches_in: dict[int, list[int]] = defaultdict(list)
+        for b in np.flatnonzero(grid.inside).tolist():
+            self._branches_in[grid.ends[b][0]].append(b)
+
+    def feeder(self, piece: Piece, setting: Setting) -> Feeder:
+        return Feeder(piece, frozenset(unit for unit in setting.generators if self.grid.site(unit) in piece.sections))
+
+    def broken(self, setting: Setting, slot: int) -> list[Feeder]:
+        """The feeders that hold a loop or break a limit."""
+        if (setting, slot) in self._valid:
+            return []
+        feeders = (self.feeder(piece, setting) for piece in self.grid.changed_pieces(setting))
+        broken = [feeder for feeder in feeders if not self.verdict(feeder, slot).valid]
+        if not broken:
+            self._valid.add((setting, slot))
+        return broken
+
+    def verdict(self, feeder: Feeder, slot: int) -> Verdict:
+        if not (feeder.piece.sources or feeder.generators):
+            return Verdict(valid=True)
+        if (feeder, slot) not in self._verdicts:
+            if len(self._verdicts) > 50_000:
+                self._verdicts.clear()
+                self._valid.clear()
+            self._verdicts[feeder, slot] = self._judge(feeder, slot)
+        return self._verdicts[feeder, slot]
+
+    def _judge(self, feeder: Feeder, slot: int) -> Verdict:
+        case, piece = self.grid.case, feeder.piece
+        roots = [*piece.sources, *(case.network.node_index[unit.node] for unit in feeder.generators)]
+        branches = np.array([*piece.links, *(b for s in piece.sections for b in self._branches_in[s])], dtype=np.intp)
+        if len(roots) > 1 or self._has_loop(piece, branches):
+            return Verdict(valid=False)
+        # A state too heavy to solve still gives a tangent, taken at a lighter load.
+        for scale in (1.0, 0.5, 0.25, 0.0):
+            flow = case.load_flow.solve_part(branches, roots, self.physics.kva[None, :, slot - 1] * scale)
+            if np.isfinite(flow.v_pu).all():
+                excess = _Excess(self.grid, self.physics, feeder, flow, slot, scale)
+                tangents = tuple(excess.tangents(roots[0]))
+                for tangent in tangents:
+                    self.tangents[int(self.grid.section_of[tangent.anchor_node])].append(tangent)
+                return Verdict(scale == 1 and not excess.any, tangents)
+        return Verdict(valid=False)
+
+    def _has_loop(self, piece: Piece, branches: Ints) -> bool:
+        case = self.grid.case
+        if len(piece.links) < len(piece.sections) + len(piece.sources):
+            return False
+        conducting = np.zeros(len(case.network.branches), dtype=bool)
+        conducting[branches] = True
+        return not case.paralleled.any() or bool(trace_loops(case.network, conducting, case.paralleled, []))
+
+
+class _Excess:
+    """How far one solved feeder is over each of its limits."""
+
+    def __init__(self, grid: Grid, physics: Physics, feeder: Feeder, flow: PartFlow, slot: int, scale: float) -> None:
+        self.grid, self.physics, self.feeder, self.flow, self.slot, self.scale = (
+            grid,
+            physics,
+            feeder,
+            flow,
+            slot,
+            scale,
+        )
+        limits, v_pu = grid.case.limits[slot], flow.v_pu[0]
+        self.loading = (flow.current_a[0] - _MARGIN * CURRENT_TOLERANCE_A) / limits.max_a[flow.branches]
+        self.sag = limits.v_min[flow.nodes] - v_pu - _MARGIN * VOLTAGE_TOLERANCE_PU
+        self.swell = v_pu - limits.v_max[flow.nodes] - _MARGIN * VOLTAGE_TOLERANCE_PU
+        self.unit = next(iter(feeder.generators), None)
+        self.rating = grid.case.week.generator_by_id[self.unit.generator].rating_kva if self.unit else np.inf
+        self.output = complex(flow.infeed_kva[0, 0])
+        self.overloaded = self.loading.max(initial=0) > 1
+        self.unit_overloaded = abs(self.output) > self.rating + _MARGIN * POWER_TOLERANCE_KVA
+        motoring = self.unit is not None and self.output.real < -_MARGIN * POWER_TOLERANCE_KVA
+        self.any = self.overloaded or self.unit_overloaded or motoring or max(self.sag.max(), self.swell.max()) > 0
+
+    def tangents(self, root: int) -> Iterator[Tangent]:
+        """One for the worst of each kind of excess."""
+        if not self.any and self.scale == 1:
+            return
+        flow, physics = self.flow, self.physics
+        tree = Tree(self.grid, root, self.feeder.piece.links)
+        point = OperatingPoint(physics, tree, self.slot, flow.v_pu[0, flow.nodes.searchsorted(tree.nodes)], self.scale)
+        if self.overloaded:
+            yield self._current(point, int(self.loading.argmax()))
+        if self.sag.max() > 0 or self.scale < 1:
+            yield self._voltage(point, int(flow.nodes[self.sag.argmax()]), -1, physics.v_min)
+        if self.swell.max() > 0:
+            yield replace(self._voltage(point, int(flow.nodes[self.swell.argmax()]), 1, physics.v_max), sure=False)
+        if self.unit_overloaded:
+            slope, here = point.power(np.array([0]))
+            room = np.full(len(self.grid.case.slots), self.rating + POWER_TOLERANCE_KVA - abs(self.output))
+            yield replace(self._tangent(point, 0, slope, here + room), generator=self.unit)
+
+    def _current(self, point: OperatingPoint, worst: int) -> Tangent:
+        case, tree, t = self.grid.case, point.tree, self.slot - 1
+        branch = int(self.flow.branches[worst])
+        max_kva = self.physics.max_kva[branch]
+        if case.paralleled[branch]:  # limit what enters the parallel circuits, in proportion
+            mesh = components(case.network, case.paralleled)
+            within = mesh[tree.nodes] == mesh[case.network.ends[branch, 0]]
+            at = np.flatnonzero(tree.parents == np.argmax(within))
+            at = at[within[at]]
+            slope, here = point.power(at)
+            room = abs(point.kva[at].sum()) * (max_kva / max_kva[t] / self.loading[worst] - 1)
+            return self._tangent(point, int(at[0]), slope, here + room)
+        at = np.flatnonzero(tree.branches == branch)
+        v_pu = point.v_pu[at[0]]
+        slope, here = point.power(at, max_kva[t])
+        carried = abs(point.kva[at[0]]) if self.physics.passive else self.loading[worst] * max_kva[t] * v_pu
+        # Where another slot allows more, the voltage is taken at its highest; where less, this slot's limit is kept.
+        more = np.maximum(max_kva - max_kva[t], 0) * self.physics.v_top
+        return self._tangent(point, int(at[0]), slope, here + max_kva[t] * v_pu - carried + more)
+
+    def _voltage(self, point: OperatingPoint, node: int, sign: int, limits: Floats) -> Tangent:
+        position = int(point.tree.positions(node))
+        slope, here = point.voltage(position, sign)
+        return self._tangent(point, position, slope, here + sign * (limits[node] ** 2 - point.v_pu[position] ** 2))
+
+    def _tangent(self, point: OperatingPoint, anchor: int, slope: Complexes, limit: Floats) -> Tangent:
+        grid, piece = self.grid, self.feeder.piece
+        around = (link for section in piece.sections for link, _ in grid.links_at[section])
+        open_links = frozenset(link for link in around if grid.case.paralleled[link] and link not in piece.links)
+        return Tangent(point.tree, anchor, slope, limit, self.physics.passive, open_links)

@@ -1,0 +1,60 @@
+"""The search's clock, and its means to be stopped."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from threading import Event
+
+_SOLVE_OVERHEAD = 0.01  # what building and loading a small model adds, in the solver's own seconds
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass
+class Budget:
+    """`seconds` is shared out among the stages, by the clock or, to be `reproducible`, by the solver's count of work.
+
+    A `strict` budget also ends when that many seconds have passed on the clock.
+    """
+
+    seconds: float
+    strict: bool = True
+    seed: int = 0
+    reproducible: bool = False
+    stop: Event = field(default_factory=Event)
+    on_tick: Callable[[], None] = lambda: None
+    reserve: float = field(default=0.0, init=False)  # seconds that are not to be spent yet
+    _began: float = field(default_factory=time.monotonic, init=False)
+    _work: float = field(default=0.0, init=False)
+
+    @property
+    def workers(self) -> int:
+        return 1 if self.reproducible else usable_cores()
+
+    @property
+    def wall_seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def spent(self) -> float:
+        return self._work if self.reproducible else self.wall_seconds
+
+    @property
+    def left(self) -> float:
+        if self.stop.is_set() or (self.strict and self.wall_seconds >= self.seconds - self.reserve):
+            return 0.0
+        return max(self.seconds - self.reserve - self.spent, 0.0)
+
+    def share(self, seconds: float) -> "Budget":
+        """A budget for one piece of the work, starting now."""
+        return replace(self, seconds=seconds)
+
+    def afterwards(self, seconds: float) -> "Budget":
+        """A budget for finishing off, which a request to stop does not cut short."""
+        return replace(self, seconds=seconds, stop=Event())
+
+    def charge(self, deterministic_seconds: float) -> None:
+        self._work += deterministic_seconds + _SOLVE_OVERHEAD

@@ -1,0 +1,122 @@
+"""Why a job does not fit: a smallest set of jobs and rules that cannot all hold."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar
+
+from planets.plan.case import Precedence
+from planets.scheduling.budget import Budget
+from planets.scheduling.dates import DateVariables, Rules, add_date_rules
+from planets.scheduling.formula import Formula
+from planets.scheduling.problem import Problem
+from planets.scheduling.solver import minimise
+from planets.scheduling.tasks import Task, allowed_bookings
+from planets.week.model import Resource
+
+T = TypeVar("T")
+DateColumn = Literal["fixed", "notified", "earliest", "due"]
+
+_TRIAL_SECONDS = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class OwnDate:
+    job: str
+    column: DateColumn
+
+
+@dataclass(frozen=True, slots=True)
+class Pairing:
+    jobs: tuple[str, str]
+    together: bool
+
+
+Fact = OwnDate | Precedence | Pairing | Resource
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """These jobs cannot all be planned under these facts. Without any one of either they can, time allowing."""
+
+    tasks: list[Task]
+    facts: list[Fact]
+
+
+def find_conflict(problem: Problem, wanted: Sequence[Task], planned: Sequence[Task], budget: Budget) -> Conflict | None:
+    """What keeps the `wanted` jobs from joining the `planned` ones. None unless their dates are proven to."""
+
+    def clash(tasks: Sequence[Task], facts: Sequence[Fact]) -> bool:
+        return _is_impossible(problem, tasks, facts, budget)
+
+    def clash_with(others: Sequence[Task]) -> bool:
+        return clash([*wanted, *others], _facts(problem, [*wanted, *others]))
+
+    if not clash_with([]) and not clash_with(planned):
+        return None
+    # Jobs with little freedom make the shortest story, so they are tried first.
+    tasks = [*wanted, *_minimal(sorted(planned, key=lambda task: len(task.outages)), clash_with)]
+    return Conflict(tasks, _minimal(_facts(problem, tasks), lambda facts: clash(tasks, facts)))
+
+
+def _minimal(items: Sequence[T], suffices: Callable[[list[T]], bool]) -> list[T]:
+    """A minimal sublist that suffices, given that the whole does. Halving finds each member (Junker's QuickXplain)."""
+
+    def needed(kept: list[T], candidates: Sequence[T], changed: bool) -> list[T]:
+        if not candidates or (changed and suffices(kept)):
+            return []
+        if len(candidates) == 1:
+            return list(candidates)
+        first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+        of_second = needed([*kept, *first], second, changed=True)
+        return needed([*kept, *of_second], first, changed=bool(of_second)) + of_second
+
+    return needed([], items, changed=True)
+
+
+def _facts(problem: Problem, tasks: Sequence[Task]) -> list[Fact]:
+    rules, ids = problem.rules, {task.id for task in tasks}
+    facts: list[Fact] = []
+    for job in (task.job for task in tasks if not task.begun):
+        stated: dict[DateColumn, bool] = {
+            "fixed": job.fixed is not None,
+            "notified": job.notified and problem.history is not None and job.id in problem.history.jobs,
+            "earliest": job.earliest > 1,
+            "due": job.due is not None and not job.soft_due,
+        }
+        facts += [OwnDate(job.id, column) for column, given in stated.items() if given]
+    facts += [resource for resource in rules.resources if any(task.job.needs.get(resource.id) for task in tasks)]
+    facts += [rule for rule in rules.precedences if {rule.first, rule.then} <= ids]
+    facts += [Pairing(pair, together=False) for pair in rules.apart if ids.issuperset(pair)]
+    return facts + [Pairing(pair, together=True) for pair in rules.together if ids.issuperset(pair)]
+
+
+def under(problem: Problem, task: Task, facts: Sequence[Fact]) -> Task:
+    """The job with only those of its own dates that are among the facts, and no option to be left out."""
+    kept = {fact.column for fact in facts if isinstance(fact, OwnDate) and fact.job == task.id}
+    job = replace(
+        task.job,
+        fixed=task.job.fixed if "fixed" in kept else None,
+        notified="notified" in kept,
+        earliest=task.job.earliest if "earliest" in kept else 1,
+        due=task.job.due if "due" in kept else None,
+    )
+    return replace(task, outages=dict.fromkeys(allowed_bookings(problem.case, job, problem.history), range(0)))
+
+
+def _is_impossible(problem: Problem, tasks: Sequence[Task], facts: Sequence[Fact], budget: Budget) -> bool:
+    freed = {task.id: under(problem, task, facts) for task in tasks}
+    if not all(task.outages for task in freed.values()):
+        return True
+    if not budget.left:
+        return False
+    pairings = [fact for fact in facts if isinstance(fact, Pairing)]
+    rules = Rules(
+        problem.open_slots,
+        resources=[fact for fact in facts if isinstance(fact, Resource)],
+        precedences=[fact for fact in facts if isinstance(fact, Precedence)],
+        apart=[pairing.jobs for pairing in pairings if not pairing.together],
+        together=[pairing.jobs for pairing in pairings if pairing.together],
+    )
+    formula = Formula()
+    add_date_rules(DateVariables(formula, freed, {job: task.outages.keys() for job, task in freed.items()}, {}), rules)
+    return minimise(formula, [], budget, _TRIAL_SECONDS).impossible

@@ -1,0 +1,117 @@
+"""The CP-SAT model of the week: job starts and each slot's switch positions, decided together.
+
+A scope says what is free. With everything free it is the whole problem. With less, it is a study of one slot or a
+neighbourhood of the best plan so far.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from planets.network.model import Placement
+from planets.scheduling.dates import DateVariables, Options, add_date_rules
+from planets.scheduling.descent import Descender
+from planets.scheduling.formula import FALSE, TRUE, Literal, Values
+from planets.scheduling.goals import goals, priced
+from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.routes import Freedom, RouteMap
+from planets.scheduling.supply import SupplyVariables
+from planets.scheduling.switches import SwitchVariables, count_operations, fixed_darkness, open_borders
+
+
+@dataclass(frozen=True)
+class Scope:
+    freedom: Mapping[int, Freedom]  # by slot; other slots stay as they are
+    options: Options = field(default_factory=dict)  # by job; other jobs stay as they are
+    most_routes: int = 2000  # in a slot
+    strict: bool = False  # leave out any limit that is not sure to hold, so that the answer is a proof
+
+    def route_maps(self, problem: Problem) -> dict[int, RouteMap]:
+        return {
+            slot: RouteMap(problem.passages, freedom, slot, self.most_routes, self.strict)
+            for slot, freedom in sorted(self.freedom.items())
+        }
+
+
+class Verified(Descender):
+    """A formula over some slots' supply, whose solutions count only once the AC load flow has passed them."""
+
+    def __init__(self, problem: Problem, maps: Mapping[int, RouteMap], strict: bool) -> None:
+        super().__init__()
+        self.problem = problem
+        self.supply = {slot: SupplyVariables(self.formula, problem, routes, strict) for slot, routes in maps.items()}
+
+    def accepts(self, values: Values) -> bool:
+        """A broken limit goes back into the model: as a tangent in every slot, and as a veto in its own."""
+        assessor = self.problem.assessor
+        broken = [
+            (supply, feeder)
+            for slot, supply in self.supply.items()
+            for feeder in assessor.broken(supply.read(values), slot)
+        ]
+        for supply, feeder in broken:
+            supply.forbid(feeder)
+        for feeder, slot in {feeder: supply.slot for supply, feeder in broken}.items():
+            for tangent in assessor.verdict(feeder, slot).tangents:
+                for supply in self.supply.values():
+                    supply.add_tangent(tangent)
+        return not broken
+
+
+class WeekModel(Verified):
+    def __init__(self, problem: Problem, draft: Draft, scope: Scope, maps: Mapping[int, RouteMap]) -> None:
+        super().__init__(problem, maps, scope.strict)
+        self._draft = draft
+        grid = problem.grid
+        options = {job: scope.options.get(job, [option]) for job, option in draft.dates.items()}
+        self.dates = DateVariables(self.formula, problem.tasks, options, draft.dates)
+        self.switches = SwitchVariables(self.formula, grid)
+        self.dark = {}
+        generators: list[tuple[Placement, Literal]] = []
+        for slot, setting in enumerate(draft.settings, start=1):
+            self.switches.hold_off(setting.off, slot)
+            if supply := self.supply.get(slot):
+                for link, closed in supply.closed.items():
+                    self.switches.set_closed(link, slot, closed)
+                self.dark[slot] = supply.darkness
+                generators += supply.placed.items()
+            else:
+                self.dark[slot] = fixed_darkness(grid, grid.dead(setting))
+                generators += [(place, TRUE) for place in setting.generators]
+
+        if scope.options:
+            add_date_rules(self.dates, problem.rules)
+        open_borders(self.dates, self.switches, problem.open_slots)
+        for slot in problem.open_slots:
+            self._keep_areas_dead(slot)
+            self._supply_all_when_idle(slot)
+        cutoffs = [cutoff for job in scope.options for cutoff in problem.cutoffs([problem.tasks[job]])]
+        count_operations(self.dates, self.switches, cutoffs, {slot: self.dark[slot] for slot in problem.open_slots})
+        self.goals = priced(problem, goals(problem, self.dates, self.switches, self.dark, generators))
+
+    @property
+    def draft(self) -> Draft:
+        """The best valid solution so far."""
+        values = self.formula.hint
+        settings = (
+            self.supply[slot].read(values) if slot in self.supply else setting
+            for slot, setting in enumerate(self._draft.settings, start=1)
+        )
+        return Draft(self.dates.read(values), tuple(settings))
+
+    def _keep_areas_dead(self, slot: int) -> None:
+        """Isolation. That what has no other path is dead too is implied, but tightens the relaxation."""
+        problem = self.problem
+        for job, task in problem.tasks.items():
+            if (out := self.dates.out(job, slot)) != FALSE:
+                sections = task.area if problem.case.week.generators else problem.doomed([task])
+                for dead in np.unique(self.dark[slot][list(sections)]).tolist():
+                    self.formula.implies(out, dead)
+
+    def _supply_all_when_idle(self, slot: int) -> None:
+        """In a slot with no job and no fault, every customer has supply."""
+        outs = [self.dates.out(job, slot) for job in self.problem.tasks]
+        if TRUE not in outs:
+            for dead in np.unique(self.dark[slot][self.problem.grid.has_demand]).tolist():
+                self.formula.clause(~dead, *outs)

@@ -1,0 +1,131 @@
+"""The outline: the week with all its dates, but with no ratings, voltages or loops, and so with only the switches
+that connectivity needs. Every valid plan fits it, so its optimum is a bound over the whole network.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from planets.network.model import Placement
+from planets.scheduling.cutoffs import Cutoff
+from planets.scheduling.dates import DateVariables, add_date_rules
+from planets.scheduling.descent import Descender
+from planets.scheduling.formula import FALSE, TRUE, Literal, Terms, holds
+from planets.scheduling.goals import goals, priced, unserved_energy
+from planets.scheduling.grid import Setting
+from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.switches import Darkness, SwitchVariables, count_operations, fixed_darkness, open_borders
+
+
+@dataclass(frozen=True, slots=True)
+class Surcharge:
+    """Energy that ratings or voltages cost when these jobs are all out in a slot. Infinite: no valid state was found.
+
+    It is what studies achieved, not what they proved, so an outline with surcharges is a guide and not a bound.
+    """
+
+    jobs: frozenset[str]
+    slot: int
+    kwh: float
+
+
+class Outline(Descender):
+    def __init__(
+        self, problem: Problem, hint: Draft, cutoffs: Sequence[Cutoff], surcharges: Iterable[Surcharge], switching: bool
+    ) -> None:
+        """Without `switching` it knows dates and energy alone, and solves much sooner."""
+        super().__init__()
+        self.problem, self._hint = problem, hint
+        grid = problem.grid
+        options = {job: task.outages.keys() for job, task in problem.tasks.items()}
+        self.dates = DateVariables(self.formula, problem.tasks, options, hint.dates)
+        add_date_rules(self.dates, problem.rules)
+        self.switches, self.dark = SwitchVariables(self.formula, grid), {}
+        generators: list[tuple[Placement, Literal]] = []
+        for slot, setting in enumerate(problem.previous[: problem.now - 1], start=1):
+            self.switches.hold_off(setting.off, slot)
+            self.dark[slot] = fixed_darkness(grid, grid.dead(setting))
+            generators += [(place, TRUE) for place in setting.generators]
+
+        self._cutoffs = [cutoff for cutoff in cutoffs if self._matters(cutoff, switching)]
+        if switching:
+            self._add_switches()
+        self._atoms = self._group_sections()
+        for slot in problem.open_slots:
+            self.dark[slot] = self._darkness(slot)
+        if switching:
+            count_operations(self.dates, self.switches, self._cutoffs, {s: self.dark[s] for s in problem.open_slots})
+        self.plain_goals = goals(problem, self.dates, self.switches, self.dark, generators)
+        self.goals = priced(
+            problem, replace(self.plain_goals, energy=self.plain_goals.energy + self._price(surcharges))
+        )
+
+    @property
+    def sketch(self) -> Draft:
+        """The best solution's dates, with the settings it suggests. These need not be valid."""
+        off, values = self.switches.off, self.formula.hint
+        settings = (
+            Setting(frozenset(link for link in off if holds(off[link].get(slot, FALSE), values)))
+            for slot in self.problem.case.slots
+        )
+        return Draft(self.dates.read(values), tuple(settings))
+
+    def unserved_kwh(self, weighted: bool) -> Terms:
+        """Energy alone, with no allowance for moves."""
+        grid = self.problem.grid
+        return unserved_energy(self.problem, self.formula, self.dark, grid.weighted_kw if weighted else grid.owed_kw)
+
+    def _matters(self, cutoff: Cutoff, switching: bool) -> bool:
+        """A generator can light any part, so with one at hand only the work areas are sure to be dead."""
+        has_demand = any(self.problem.grid.has_demand[section] for section in cutoff.sections)
+        return has_demand and (switching or not cutoff.ties) and not self.problem.case.week.generators
+
+    def _add_switches(self) -> None:
+        problem = self.problem
+        links = {link for task in problem.tasks.values() for link in task.border}
+        links.update(tie for cutoff in self._cutoffs for tie in cutoff.ties)
+        for link in sorted(links):
+            for slot in problem.open_slots:
+                self.switches.off[link][slot] = self.formula.flag(link in self._hint.settings[slot - 1].off)
+        open_borders(self.dates, self.switches, problem.open_slots)
+
+    def _group_sections(self) -> Mapping[tuple[str | int, ...], list[int]]:
+        """Sections by the jobs and cutoffs (by position) that can darken them."""
+        causes: dict[int, list[str | int]] = defaultdict(list)
+        for job, task in self.problem.tasks.items():
+            for section in sorted(task.area):
+                causes[section].append(job)
+        for k, cutoff in enumerate(self._cutoffs):
+            for section in sorted(cutoff.sections):
+                causes[section].append(k)
+        atoms = defaultdict(list)
+        for section, its_causes in causes.items():
+            atoms[tuple(its_causes)].append(section)
+        return atoms
+
+    def _darkness(self, slot: int) -> Darkness:
+        """A work area is dead, and so is a cut-off part with none of its ties closed."""
+        unfed = [
+            self.formula.if_all(
+                *self._all_out(cutoff.jobs, slot), *(~self.switches.closed(tie, slot) for tie in sorted(cutoff.ties))
+            )
+            for cutoff in self._cutoffs
+        ]
+        darkness = fixed_darkness(self.problem.grid, ())
+        for causes, sections in self._atoms.items():
+            reasons = (self.dates.out(cause, slot) if isinstance(cause, str) else unfed[cause] for cause in causes)
+            darkness[sections] = self.formula.if_any(*reasons)
+        return darkness
+
+    def _price(self, surcharges: Iterable[Surcharge]) -> Terms:
+        terms = []
+        for surcharge in surcharges:
+            outs = self._all_out(surcharge.jobs, surcharge.slot)
+            if surcharge.kwh == float("inf"):
+                self.formula.clause(*(~out for out in outs))
+            else:
+                terms.append((self.formula.if_all(*outs), surcharge.kwh))
+        return terms
+
+    def _all_out(self, jobs: frozenset[str], slot: int) -> list[Literal]:
+        return [self.dates.out(job, slot) for job in sorted(jobs)]

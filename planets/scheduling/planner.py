@@ -1,0 +1,154 @@
+"""From a case to a plan of dates and states: runs the search, and says truthfully what it achieved."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from planets.errors import InputError, NoPlanError
+from planets.errors import Problem as InputProblem
+from planets.network.model import State
+from planets.plan.case import Case
+from planets.plan.model import Plan, Progress, Score
+from planets.plan.score import score
+from planets.scheduling.budget import Budget
+from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.reasons import reasons
+from planets.scheduling.replanning import Replanning, history_notes
+from planets.scheduling.search import Search
+from planets.words import listing
+
+_EPILOGUE_SHARE = 0.15  # of the budget, kept back for explaining jobs left out and for restating the bound
+_EPILOGUE_SECONDS = 20.0
+
+
+def schedule(
+    case: Case,
+    budget: Budget,
+    barred: frozenset[str] = frozenset(),
+    replanning: Replanning | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """The best plan found, without steps. `barred` switches are not operated."""
+    history = replanning.history if replanning else None
+    problem = Problem(case, barred, history, replanning.previous if replanning else None)
+    _require_isolable_faults(problem)
+    search = Search(problem, budget)
+    watcher = _Watcher(search, progress)
+    budget.on_tick = watcher.tick
+    search.run()
+    draft = search.record.draft
+    if draft is None:
+        raise NoPlanError(_why_no_plan(search))
+
+    budget.reserve = 0.0
+    epilogue = budget.afterwards(1.0 if budget.stop.is_set() else min(budget.left, _EPILOGUE_SECONDS))
+    achieved = score(case, problem.plan(draft))
+    return replace(
+        problem.plan(draft),
+        status="optimal" if search.record.optimal else "feasible",
+        score=achieved,
+        bound=_bound(search, achieved, epilogue.share(epilogue.left / 3)),
+        deferred=reasons(problem, draft.dates, search.drafter.surcharges, epilogue),
+        after_week=_after_week(search, draft),
+        notes=tuple(history_notes(case, history)) if history else (),
+    )
+
+
+class _Watcher:
+    """Looks in on the search: reports progress, and keeps time back for the epilogue if there will be one."""
+
+    def __init__(self, search: Search, progress: Callable[[Progress], None] | None) -> None:
+        self._search, self._progress = search, progress
+        self._draft: Draft | None = None
+        self._score: Score | None = None
+
+    def tick(self) -> None:
+        search = self._search
+        problem, draft, budget = search.problem, search.record.draft, search.budget
+        if draft is not None and draft is not self._draft:
+            needed = None in draft.dates.values() or not (_ranks_plainly(problem) and _is_unweighted(problem))
+            budget.reserve = min(_EPILOGUE_SHARE * budget.seconds, _EPILOGUE_SECONDS) if needed else 0.0
+            self._draft, self._score = draft, self._progress and score(problem.case, problem.plan(draft))
+        if self._progress:
+            bound = self._score and _bound(search, self._score, None)
+            self._progress(Progress(search.stage, self._score, bound, budget.wall_seconds))
+
+
+def _ranks_plainly(problem: Problem) -> bool:
+    """Whether the search's goals are just the plan's energy and then its cost."""
+    settings = problem.case.week.settings
+    return settings.lost_load_cost is None and not (problem.history and settings.move_kwh)
+
+
+def _is_unweighted(problem: Problem) -> bool:
+    return bool((problem.case.weights == 1).all())
+
+
+def _bound(search: Search, achieved: Score, budget: Budget | None) -> Score:
+    """The search's bounds in the plan's own measures. Where those differ, the outline bounds them afresh."""
+    problem, record = search.problem, search.record
+    settings = problem.case.week.settings
+
+    def least(measure: str) -> float:
+        if budget is None:
+            return 0.0
+        outline = search.outline(switching=measure == "cost")
+        for goal in outline.goals.omissions:
+            outline.hold(goal)
+        if measure == "cost":
+            outline.formula.at_most(outline.unserved_kwh(weighted=True), achieved.weighted_kwh)
+        goal = outline.plain_goals.cost if measure == "cost" else outline.unserved_kwh(measure == "weighted")
+        return outline.descend(goal, budget, budget.left / 2).bound
+
+    if _ranks_plainly(problem):
+        weighted = achieved.weighted_kwh if record.energy_proven else record.bounds.energy
+        cost = achieved.cost if record.optimal else record.bounds.cost
+    elif problem.history and settings.move_kwh:
+        weighted, cost = least("weighted"), least("cost")
+    else:
+        weighted = least("weighted")
+        cost = max(record.bounds.cost - (settings.lost_load_cost or 0.0) * achieved.weighted_kwh, 0.0)
+    unweighted = weighted if _is_unweighted(problem) else least("unweighted")
+    return Score(
+        unserved_kwh=min(unweighted, achieved.unserved_kwh),
+        weighted_kwh=min(weighted, achieved.weighted_kwh),
+        cost=min(cost, achieved.cost),
+    )
+
+
+def _after_week(search: Search, draft: Draft) -> State | None:
+    """Where work outlasts the week, the state that leaves only that work isolated."""
+    problem, last = search.problem, len(draft.settings)
+    outlasting = problem.out(draft.dates, last + 1)
+    if not outlasting:
+        return None
+    final = draft.settings[-1]
+    if outlasting != problem.out(draft.dates, last):
+        search.studies.budget = search.budget.afterwards(1.0)
+        final = search.studies.restore(outlasting, last, like=final) or final
+    return problem.grid.state(final)
+
+
+def _require_isolable_faults(problem: Problem) -> None:
+    stuck = [task for task in problem.tasks.values() if task.barred and (task.job.fault or task.begun)]
+    if stuck:
+        raise InputError(
+            InputProblem(
+                f"{task.id} cannot be isolated: {listing(task.barred)} may not break load, and nothing else can.",
+                "Correct the kind of switch, or add the breaker that protects it to the network.",
+                task.job.origin,
+                "place",
+            )
+            for task in stuck
+        )
+
+
+def _why_no_plan(search: Search) -> str:
+    if search.budget.stop.is_set():
+        return "The search was stopped before it had a valid plan."
+    if not search.budget.left:
+        return "Time ran out before a valid plan was found. There may well be one: allow more with --time-limit."
+    jobs = sorted({job for each in search.drafter.surcharges if each.kwh == float("inf") for job in each.jobs})
+    return (
+        f"No switching was found that isolates {listing(jobs)} and keeps every current and voltage within its limit. "
+        "Check the ratings, and v_min and v_max."
+    )

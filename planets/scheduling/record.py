@@ -1,0 +1,49 @@
+"""The best draft so far, and what is proven about the best there can be."""
+
+from dataclasses import dataclass
+from math import inf
+
+from planets.scheduling.budget import Budget
+from planets.scheduling.goals import Rank, is_same, rank
+from planets.scheduling.problem import Draft, Problem
+
+
+@dataclass
+class Bounds:
+    """Each holds over the whole network, for plans that are no worse than the best draft in the goals before it."""
+
+    omissions_proven: bool = False
+    energy: float = 0.0
+    cost: float = 0.0
+
+
+class Record:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
+        self.draft: Draft | None = None
+        self.rank = Rank((2**62,), inf, inf, inf)
+        self.bounds = Bounds()
+        self.improved_at = 0.0
+
+    def offer(self, draft: Draft | None) -> None:
+        """Keep a valid draft if it is the best so far."""
+        if draft is None or draft == self.draft:
+            return
+        offered = rank(self.problem, draft)
+        if self.draft is None or offered.beats(self.rank):
+            if offered.omissions != self.rank.omissions:
+                self.bounds = Bounds()
+            self.draft, self.rank, self.improved_at = draft, offered, self.budget.spent
+            self.budget.on_tick()
+
+    @property
+    def energy_proven(self) -> bool:
+        return self.bounds.omissions_proven and _reaches(self.bounds.energy, self.rank.energy)
+
+    @property
+    def optimal(self) -> bool:
+        return self.energy_proven and _reaches(self.bounds.cost, self.rank.cost)
+
+
+def _reaches(bound: float, value: float) -> bool:
+    return bound >= value or is_same(bound, value)

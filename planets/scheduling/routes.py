@@ -1,0 +1,160 @@
+"""The ways in which each block can be fed in one slot.
+
+Switches that are not free keep their position, which contracts the sections into blocks. A route is a path of blocks
+from a source or a generator. If each block takes at most one route, and a route needs the one it extends, the live
+network is radial by construction, with unloaded blocks and with generation.
+"""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from math import inf
+
+from planets.scheduling.grid import Piece, Setting
+from planets.scheduling.passages import Passage, Passages
+from planets.scheduling.tree import NO_BRANCH
+
+# Generation and cable capacitance further on can relieve a path, so there it is not given up so soon.
+_SLACK_KVA_SHARE, _SLACK_V2 = 0.25, 0.04
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """What may change in one slot. Everything else stays as in `base`."""
+
+    base: Setting
+    links: frozenset[int] = frozenset()
+    sites: frozenset[int] = frozenset()  # nodes at which a generator may be placed
+
+
+@dataclass(eq=False, slots=True)
+class Route:
+    block: int
+    passage: Passage
+    link: int  # by which it enters the block; NO_BRANCH for a block that hangs on a source, or holds a generator
+    parent: "Route | None"
+    exit: int  # which of the parent's exits it takes
+    visited: int  # a bit for each block on the way
+    headroom: float  # kVA that the path up to this block can still carry
+    z: complex  # of the path up to this block
+    v2: float  # the squared voltage there, with no load but that of the path's own blocks
+    in_base: bool
+    children: list["Route"] = field(default_factory=list)
+
+    def subtree(self) -> Iterator["Route"]:
+        stack = [self]
+        while stack:
+            route = stack.pop()
+            yield route
+            stack += route.children
+
+
+class RouteMap:
+    """The blocks that the free links touch, and up to about `most` routes to them, the least unusual first.
+
+    Where `strict`, a route is only dropped if it is certainly overloaded; `complete` then says that none is missing.
+    """
+
+    def __init__(self, passages: Passages, freedom: Freedom, slot: int, most: int, strict: bool) -> None:
+        grid = passages.grid
+        self.freedom, self.slot = freedom, slot
+        self._passages, self._strict = passages, strict
+        seeds = [*grid.sections_at(freedom.links), *grid.section_of[sorted(freedom.sites)].tolist()]
+        held = grid.pieces(seeds, lambda link: link not in freedom.links and grid.is_closed(link, freedom.base))
+        self.blocks: list[Piece] = list(held)
+        self.block_of = {section: k for k, block in enumerate(self.blocks) for section in block.sections}
+        self._doors = [
+            frozenset(
+                link
+                for section in block.sections
+                for link, far in grid.links_at[section]
+                if link in freedom.links and far not in block.sections
+            )
+            for block in self.blocks
+        ]
+        self.routes: list[Route] = []
+        self.generator_routes: dict[int, Route] = {}
+        self._queue: list[tuple[int, int, Route]] = []
+        self._ticket = count()
+        self._start_at_infeeds()
+        while self._queue and (len(self.routes) < most or self._queue[0][0] == 0):
+            detours, _, route = heapq.heappop(self._queue)
+            self._accept(route, detours)
+        self.complete = not self._queue
+
+    def _start_at_infeeds(self) -> None:
+        grid, base = self._passages.grid, self.freedom.base
+        network = grid.network
+        for k, block in enumerate(self.blocks):
+            if block.sources:
+                source = min(block.sources)
+                self._offer(self._first(k, source, NO_BRANCH, network.nodes[source].v_pu, inf, in_base=True), 0)
+        for link in sorted(self.freedom.links):
+            for near, far in (network.ends[link].tolist(), network.ends[link][::-1].tolist()):
+                if network.nodes[near].source and (entered := self._open_block(far)) is not None:
+                    route = self._first(entered, far, link, network.nodes[near].v_pu, inf, grid.is_closed(link, base))
+                    self._offer(route, self._detour(link))
+        placed = {network.node_index[placed.node] for placed in base.generators}
+        largest = max((unit.rating_kva for unit in grid.case.week.generators), default=0.0)
+        for node in sorted(self.freedom.sites | placed):
+            if (entered := self._open_block(node)) is not None:
+                self._offer(self._first(entered, node, NO_BRANCH, 1.0, largest + 1, node in placed), node not in placed)
+
+    def _open_block(self, node: int) -> int | None:
+        """The node's block, if a route may enter it: one that hangs on a source would make a loop."""
+        block = self.block_of.get(int(self._passages.grid.section_of[node]))
+        return None if block is None or self.blocks[block].sources else block
+
+    def _first(self, block: int, node: int, link: int, v_pu: float, headroom: float, in_base: bool) -> Route:
+        passage = self._passages.through(self.blocks[block], self._doors[block], node, link)
+        load = passage.load[self.slot - 1]
+        return Route(block, passage, link, None, 0, 1 << block, headroom - load, 0j, v_pu**2, in_base)
+
+    def _accept(self, route: Route, detours: int) -> None:
+        grid, t = self._passages.grid, self.slot - 1
+        self.routes.append(route)
+        if route.parent:
+            route.parent.children.append(route)
+        elif route.link == NO_BRANCH and not self.blocks[route.block].sources:
+            self.generator_routes[int(route.passage.tree.nodes[0])] = route
+        for index, way in enumerate(route.passage.exits):
+            block = self._open_block(way.far_node)
+            if block is None or route.visited >> block & 1:
+                continue
+            passage = self._passages.through(self.blocks[block], self._doors[block], way.far_node, way.link)
+            z = route.z + way.z
+            extension = Route(
+                block,
+                passage,
+                way.link,
+                parent=route,
+                exit=index,
+                visited=route.visited | 1 << block,
+                headroom=min(route.headroom, way.headroom[t]) - passage.load[t],
+                z=z,
+                v2=route.v2 - way.fall[t] - 2 * (z.conjugate() * passage.kva[t]).real,
+                in_base=route.in_base and grid.is_closed(way.link, self.freedom.base),
+            )
+            self._offer(extension, detours + self._detour(way.link))
+
+    def _detour(self, link: int) -> int:
+        return self._passages.grid.is_tie[link] and link not in self.freedom.base.off
+
+    def _offer(self, route: Route, detours: int) -> None:
+        if route.in_base or not self._is_hopeless(route):
+            heapq.heappush(self._queue, (detours, next(self._ticket), route))
+
+    def _is_hopeless(self, route: Route) -> bool:
+        """Whether the path breaks a limit with no load but that of its own blocks."""
+        physics, t = self._passages.physics, self.slot - 1
+        spare_kva = min(route.headroom, route.passage.spare[t])
+        spare_v2 = route.v2 - route.passage.v2_needed[t]
+        if physics.passive:
+            return spare_kva < -1e-9 or spare_v2 < 0
+        if self._strict:
+            return False
+        path_kva, step = 0.0, route
+        while step:
+            path_kva, step = path_kva + abs(step.passage.kva[t]), step.parent  # type: ignore[assignment]
+        return spare_kva < -_SLACK_KVA_SHARE * path_kva or (physics.one_level and spare_v2 < -_SLACK_V2)

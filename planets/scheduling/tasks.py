@@ -1,0 +1,71 @@
+"""Each job as the model sees it: the bookings it may take, and what it takes out of the grid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from planets.plan.case import Case
+from planets.plan.model import Booking, History, Plan
+from planets.scheduling.grid import Grid
+from planets.week.model import Job
+
+Option = Booking | None  # None: left out
+Dates = Mapping[str, Option]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    job: Job
+    outages: Mapping[Option, range]  # for each option, the slots in which the area is isolated
+    area: frozenset[int]  # sections
+    border: frozenset[int]  # the operable links around it
+    barred: tuple[str, ...]  # closed border switches that cannot be operated; with any, it cannot be isolated
+    begun: bool
+
+    @property
+    def id(self) -> str:
+        return self.job.id
+
+    @property
+    def bookings(self) -> list[Booking]:
+        return [option for option in self.outages if option]
+
+    @property
+    def tier(self) -> int:
+        """How bad it is to leave out: 0, for a fault, is the worst."""
+        return 0 if self.job.fault else self.job.priority
+
+
+def make_task(grid: Grid, job: Job, history: History | None) -> Task:
+    case, network = grid.case, grid.network
+    area = case.areas[job.id]
+    border = frozenset(network.branch_index[switch] for switch in area.border)
+    barred = tuple(sorted(network.branches[b].id for b in border - grid.operable if not grid.is_tie[b]))
+    begun = has_begun(job, history)
+    options: list[Option] = [*allowed_bookings(case, job, history)] if begun or not barred else []
+    outages = {
+        option: case.outage(Plan(jobs={job.id: option} if option else {}, slots=(), history=history), job)
+        for option in (options if begun else [*options, None])
+    }
+    sections = frozenset(grid.section_of[list(area.nodes)].tolist())
+    return Task(job, outages, sections, border & grid.operable, barred, begun)
+
+
+def has_begun(job: Job, history: History | None) -> bool:
+    return history is not None and job.id in history.jobs and history.jobs[job.id].start < history.now
+
+
+def allowed_bookings(case: Case, job: Job, history: History | None) -> list[Booking]:
+    """The bookings that keep a job's own dates: `earliest`, a hard `due`, `fixed`, a notice given, and the week."""
+    now, last = history.now if history else 1, len(case.slots)
+    before = history.jobs.get(job.id) if history else None
+    if before and before.start < now:
+        end = before.start + job.duration - 1
+        return [Booking(before.start, end if end >= now else min(before.end, now - 1))]
+    starts = range(max(job.earliest, now), last + 1 if job.fault else last - job.duration + 2)
+    return [
+        Booking(start, start + job.duration - 1)
+        for start in starts
+        if job.fixed in (None, start)
+        and (job.soft_due or job.due is None or start + job.duration - 1 <= job.due)
+        and not (before and job.notified and start != before.start)
+    ]
