@@ -1,0 +1,72 @@
+"""The mimic board: which switches are closed, which generators run, and what is live."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from planets.network.model import Network, Placement, State
+from planets.network.topology import live_nodes
+
+
+@dataclass
+class Part:
+    """Nodes joined by closed branches, as far as the sources. `infeeds` has a node once for each thing feeding it."""
+
+    nodes: list[int] = field(default_factory=list)
+    branches: list[int] = field(default_factory=list)
+    infeeds: list[int] = field(default_factory=list)
+
+
+class Board:
+    def __init__(self, network: Network, state: State) -> None:
+        self.network = network
+        self.open = set(state.open)
+        self.generators = set(state.generators)
+        self.live = live_nodes(network, state)
+
+    @property
+    def state(self) -> State:
+        return State(frozenset(self.open), frozenset(self.generators))
+
+    def toggle_switch(self, switch: str) -> list[int]:
+        """Operate a switch. Returns the nodes that went live or dead."""
+        self.open ^= {switch}
+        return self._refresh(self.network.ends[self.network.branch_index[switch]].tolist())
+
+    def toggle_generator(self, placement: Placement) -> list[int]:
+        self.generators ^= {placement}
+        return self._refresh([self.network.node_index[placement.node]])
+
+    def live_part(self, seeds: Iterable[int]) -> Part:
+        return self.part(n for n in seeds if self.live[n])
+
+    def part(self, seeds: Iterable[int]) -> Part:
+        """All that conducts to these nodes. A source is reached but not crossed, since nothing changes beyond it."""
+        network = self.network
+        nodes = [n for n in dict.fromkeys(seeds) if not network.nodes[n].source]
+        seen, branches, sources = set(nodes), set(), []
+        for n in nodes:
+            if network.nodes[n].source:
+                sources.append(n)
+                continue
+            for b, far in network.neighbours[n]:
+                if network.branches[b].id not in self.open:
+                    branches.add(b)
+                    if far not in seen:
+                        seen.add(far)
+                        nodes.append(far)
+        sites = (network.node_index[placed.node] for placed in sorted(self.generators))
+        return Part(nodes, sorted(branches), sources + [n for n in sites if n in seen])
+
+    def _refresh(self, seeds: list[int]) -> list[int]:
+        changed: list[int] = []
+        reached: set[int] = set()
+        for seed in seeds:
+            if seed not in reached:
+                part = self.part([seed])
+                reached.update(part.nodes)
+                nodes = np.array(part.nodes, dtype=np.intp)
+                changed += nodes[self.live[nodes] != bool(part.infeeds)].tolist()
+        self.live[changed] ^= True
+        return changed
