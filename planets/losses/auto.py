@@ -1,0 +1,161 @@
+"""Iterated branch exchange: shake a few neighbouring loops, let them settle, and keep the result if it is better.
+
+Estimates steer and the AC sweep decides. Effort is counted, not timed, so the machine's speed changes no answer.
+"""
+
+import random
+from collections.abc import Iterable
+
+import numpy as np
+
+from planets.losses.exchange import Budget, Exchanger
+from planets.losses.grid import Grid, Ties
+from planets.losses.loops import LoopBook
+from planets.losses.meshed import least_loss_currents
+from planets.losses.method import Answer, Options
+from planets.losses.sweep import Cost, Radial, Sweep
+
+_MOST_EFFORT = 3_000_000  # a unit is one look at a loop, some 6 µs
+_PATIENCE = 30  # fruitless shakes for each loop; fewer where there are few loops
+_DOUBT = 0.02  # a state is worth a sweep if estimated within this part of the mean loss for each loop
+
+
+def solve(grid: Grid, options: Options) -> Answer:
+    if options.max_operations is not None:
+        return Answer(Search(grid, options, Budget.of_operations(grid, options.max_operations)).run([]))
+    good_start = grid.spanning(-grid.rms(least_loss_currents(grid)))
+    return Answer(Search(grid, options).run([good_start]))
+
+
+class Search:
+    """One run. With a budget, all starts must be within it, and so is every state that is kept."""
+
+    def __init__(self, grid: Grid, options: Options, budget: Budget | None = None) -> None:
+        self._grid, self._options, self._budget = grid, options, budget
+        self._sweep = Sweep(grid)
+        self._best = self._sweep.solve(grid.start)
+        self._book = LoopBook(grid, self._best)
+        self._tree = Exchanger(self._book, self._best, budget)
+        self._random = random.Random(options.seed)
+        self._costs: dict[int, Cost] = {}  # by the hash of the state, which takes far less room
+        self._effort = 0.0
+        self._kept: list[Ties] = []
+
+    def run(self, starts: list[Ties]) -> tuple[Ties, ...]:
+        """From the grid's own start and from these: the best state found, then a few that it overtook."""
+        for start in [self._grid.start, *starts]:
+            trial = Exchanger(self._book, self._solve(start, self._best), self._budget)
+            self._settle(trial, trial.ties)
+            self._offer(trial)
+        self._climb(self._tree.copy(), self._tree.ties)
+
+        loops, idle = len(self._grid.start), 0.0
+        while idle < loops * min(_PATIENCE, 4 + loops) and self._may_go_on():
+            before = self._best
+            idle += self._shake_and_settle()
+            if self._best is not before:
+                idle = 0
+        self._effort = 0
+        self._climb(self._tree.copy(), self._tree.ties)
+        self._undo_needless_operations()
+        return (self._best.ties, *self._kept[:-4:-1])
+
+    def _may_go_on(self) -> bool:
+        return self._effort < _MOST_EFFORT and self._options.seconds_left > 0
+
+    def _shake_and_settle(self) -> float:
+        """One trial. Returns how much of the patience it used: little where limits bind, as that is the hard case."""
+        shaken = self._tree.copy()
+        disturbed = self._shake(shaken)
+        trial = shaken.copy()
+        self._settle(trial, disturbed)
+        best, troubled = self._best.cost, self._near_a_breach(disturbed)
+        if troubled or trial.change < self._doubt():
+            cost = self._offer(trial)
+            troubled |= cost.excess > best.excess and cost.loss < best.loss
+        if troubled and self._random.random() < 0.5:
+            self._climb(shaken, disturbed)
+        return 0.5 if troubled else 1.0
+
+    def _shake(self, trial: Exchanger) -> list[int]:
+        """Random exchanges on loops that meet. Returns the loops to settle, with those that were shaken last."""
+        pick = self._random.choice
+        tie, shaken, disturbed = pick(list(trial.loops)), [], []
+        for _ in range(self._random.randint(1, pick((4, 4, 4, 12)))):
+            shaken.append(pick(trial.switches(tie)))
+            met = trial.exchange(tie, shaken[-1])
+            disturbed += met
+            tie = pick(met or shaken[-1:])
+        while trial.spare < 0:
+            tie, switch = pick(trial.refunds())
+            shaken.append(switch)
+            disturbed += trial.exchange(tie, switch)
+        self._effort += trial.looked_at
+        self._random.shuffle(disturbed)
+        order = dict.fromkeys([*(tie for tie in disturbed if tie not in shaken), *shaken])
+        return [tie for tie in order if tie in trial.loops]
+
+    def _settle(self, trial: Exchanger, ties: Iterable[int]) -> None:
+        if self._budget:
+            trial.spend(ties)
+        else:
+            trial.descend(ties)
+        self._effort += trial.looked_at
+
+    def _climb(self, trial: Exchanger, ties: Iterable[int]) -> None:
+        """Branch exchange by the sweep itself: slower than by estimates, but exact, and it sees the voltages."""
+        here, waiting = self._solve(trial.ties, self._best), dict.fromkeys(ties)
+        trial.take_currents(here)
+        while waiting and self._may_go_on():
+            tie, _ = waiting.popitem()
+            for switch in trial.likely_switches(tie, np.inf if here.cost.excess else self._doubt()):
+                state = here.ties ^ {tie, switch}
+                if self._cost(state, here).beats(here.cost):
+                    here = self._solve(state, here)
+                    waiting.update(dict.fromkeys([*trial.exchange(tie, switch), switch]))
+                    trial.take_currents(here)
+                    break
+            self._effort += 8
+        self._offer(trial)
+
+    def _undo_needless_operations(self) -> None:
+        """Where nothing is drawn between two switches, either may be the open one. Prefer the one that already is."""
+        was_open, tree = self._grid.was_open, self._tree
+        for tie in [tie for tie in tree.loops if not was_open[tie]]:
+            for switch, change in zip(tree.switches(tie), tree.estimates(tie), strict=True):
+                if was_open[switch] and change < self._doubt():
+                    other = self._solve(self._best.ties ^ {tie, switch}, self._best)
+                    if not self._best.cost.beats(other.cost):
+                        self._best = other
+                        tree.exchange(tie, switch)
+                        break
+
+    def _offer(self, trial: Exchanger) -> Cost:
+        cost = self._cost(trial.ties, self._best)
+        if cost.beats(self._best.cost):
+            self._kept.append(self._best.ties)
+            self._best, self._tree = self._solve(trial.ties, self._best), trial
+            trial.take_currents(self._best)
+        return cost
+
+    def _near_a_breach(self, ties: list[int]) -> bool:
+        best = self._best
+        if not best.cost.excess:
+            return False
+        return bool(np.isin(best.feeder[self._grid.ends[ties]], best.feeder[best.excess > 0]).any())
+
+    def _doubt(self) -> float:
+        return _DOUBT * self._best.cost.loss / len(self._best.ties)
+
+    def _cost(self, ties: Ties, like: Radial) -> Cost:
+        return self._costs.get(hash(ties)) or self._solve(ties, like).cost
+
+    def _solve(self, ties: Ties, like: Radial) -> Radial:
+        if ties == like.ties:
+            return like
+        before = self._sweep.nodes_solved
+        radial = self._sweep.solve(ties, like)
+        solved = (self._sweep.nodes_solved - before) * len(self._grid.shares)
+        self._effort += 50 + solved / 12 + self._grid.node_count / 100
+        self._costs[hash(ties)] = radial.cost
+        return radial

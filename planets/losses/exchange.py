@@ -1,0 +1,168 @@
+"""Branch exchange with the load currents held still: a quick estimate that steers the search.
+
+Closing a tie and opening switch `s` takes that switch's current `I[s]` off every arc of the loop. With `R` the
+loop's resistance and `M` the mean of its currents weighted by resistance, the loss changes by
+
+    R (|I[s] − M|² − |M|²)
+
+so the best switch to open is the one whose current is nearest to the mean.
+"""
+
+import copy
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from planets.losses.grid import Grid, Ties
+from planets.losses.loops import Loop, LoopBook
+from planets.losses.sweep import Radial
+from planets.network.model import Complexes, Floats, Ints
+
+_OVERLOAD_PRICE = 30.0  # in whole-network losses, for one arc at twice its rating
+_NOISE = 1e-10
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A limit on the summed prices of the open edges."""
+
+    prices: Ints
+    limit: int
+
+    @classmethod
+    def of_operations(cls, grid: Grid, most: int) -> Self:
+        """Each open switch that was closed is an operation, and each that was open is one saved."""
+        return cls(np.where(grid.was_open, -1, 1), most - int(grid.was_open.sum()))
+
+    def spare(self, ties: Iterable[int]) -> int:
+        return self.limit - int(self.prices[list(ties)].sum())
+
+
+class Exchanger:
+    """A radial state that can be changed one exchange at a time. `change` adds up the estimates."""
+
+    def __init__(self, book: LoopBook, radial: Radial, budget: Budget | None = None) -> None:
+        self.book, self.budget = book, budget
+        self.loops = book.tie_loops(radial)
+        self.spare = budget.spare(radial.ties) if budget else 0
+        self.looked_at = 0
+        self._one_slot = len(book.grid.shares) == 1
+        self._size = np.abs if self._one_slot else book.grid.rms
+        self.take_currents(radial)
+
+    def take_currents(self, radial: Radial) -> None:
+        """Start afresh from the AC load flow of the present state."""
+        currents = np.zeros((2 * self.book.grid.edge_count, radial.current.shape[1]), dtype=complex)
+        currents[radial.arc[1:]], currents[radial.arc[1:] ^ 1] = radial.current[1:], -radial.current[1:]
+        self.currents = currents[:, 0] if self._one_slot else currents
+        self.change = 0.0
+        self._scale = radial.cost.loss or 1.0
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin.loops, twin.currents, twin.looked_at = self.loops.copy(), self.currents.copy(), 0
+        return twin
+
+    @property
+    def ties(self) -> Ties:
+        return frozenset(self.loops)
+
+    def switches(self, tie: int) -> list[int]:
+        """The switches that could open in place of a tie, itself included."""
+        return self.book[self.loops[tie]].switches
+
+    def likely_switches(self, tie: int, worst: float, most: int = 3) -> list[int]:
+        """The most promising switches to open in place of a tie; one only of those that would move the same load."""
+        changes, first = np.unique(np.round(self.estimates(tie) / self._scale, 9), return_index=True)
+        switches = self.switches(tie)
+        return [switches[k] for k in first[(changes != 0) & (changes * self._scale < worst)][:most]]
+
+    def refunds(self) -> list[tuple[int, int]]:
+        """The exchanges that give back some of the budget."""
+        prices = self.budget.prices if self.budget else np.zeros(self.book.grid.edge_count)
+        dear = [tie for tie in self.loops if prices[tie] > 0]
+        return [(tie, switch) for tie in dear for switch in self.switches(tie) if prices[switch] < prices[tie]]
+
+    def estimates(self, tie: int) -> Floats:
+        """What opening each of `switches(tie)` would add to the loss, with a price on overloads."""
+        loop = self.book[self.loops[tie]]
+        currents = self.currents[loop.arcs]
+        mean, choices = loop.weights.dot(currents), currents[: len(loop.switches)]
+        changes: Floats = loop.resistance * (self._size(choices - mean) ** 2 - self._size(mean) ** 2)
+        if loop.rating is not None:
+            changes += self._penalty(loop, currents - choices[:, None]) - self._penalty(loop, currents[None])
+        if self.budget:
+            prices = self.budget.prices
+            changes[prices[loop.switches] > max(self.spare, 0) + prices[tie]] = np.inf
+        return changes
+
+    def exchange(self, tie: int, switch: int) -> list[int]:
+        """Close a tie and open a switch on its loop. Returns the other ties whose currents changed."""
+        loops = self.loops
+        own, bit = loops.pop(tie), self.book.bit[switch]
+        loop = self.book[own]
+        currents = self.currents[loop.arcs]
+        mean, after = loop.weights.dot(currents), currents - currents[loop.switches.index(switch)]
+        self.change += loop.resistance * float(self._size(loop.weights.dot(after)) ** 2 - self._size(mean) ** 2)
+        self.currents[loop.arcs], self.currents[loop.arcs ^ 1] = after, -after
+        met = [other for other, bits in loops.items() if bits & own]
+        for other in met:
+            if loops[other] & bit:
+                loops[other] ^= own
+        loops[switch] = own
+        if self.budget:
+            self.spare += int(self.budget.prices[tie] - self.budget.prices[switch])
+        self.looked_at += 3 + len(loops) // 100
+        return met
+
+    def descend(self, ties: Iterable[int]) -> None:
+        """Make the best exchange on each of these loops, and on every loop that this disturbs, until none pays."""
+        waiting = dict.fromkeys(ties)
+        while waiting:
+            tie = next(iter(waiting))
+            del waiting[tie]
+            switch = self._best_switch(tie)
+            if switch != tie:
+                waiting.update(dict.fromkeys(self.exchange(tie, switch)))
+
+    def spend(self, ties: Iterable[int]) -> None:
+        """Descend within the budget: what is spare goes to the best exchange on any loop, not to the first that pays."""
+        while True:
+            held, self.spare = self.spare, 0
+            self.descend(ties)
+            self.spare += held
+            if self.spare <= 0 or not self.loops:
+                return
+            self.looked_at += 4 * len(self.loops)
+            tie = min(self.loops, key=lambda tie: self.estimates(tie).min())
+            if (switch := self._best_switch(tie)) == tie:
+                return
+            ties = self.exchange(tie, switch)
+
+    def _best_switch(self, tie: int) -> int:
+        self.looked_at += 1
+        loop = self.book[self.loops[tie]]
+        currents = self.currents[loop.arcs]
+        mean = loop.weights.dot(currents)
+        distances = self._size(currents[: len(loop.switches)] - mean)
+        best = distances.argmin()
+        pays = loop.resistance * (self._size(mean) ** 2 - distances[best] ** 2) > _NOISE * self._scale
+        hindered = loop.rating is not None and (
+            self._overloads(loop, currents) or (pays and self._overloads(loop, currents - currents[best]))
+        )
+        if hindered or (pays and self.budget):
+            self.looked_at += 3
+            changes = self.estimates(tie)
+            best = changes.argmin()
+            pays = changes[best] < -_NOISE * self._scale
+        return loop.switches[best] if pays else tie
+
+    def _overloads(self, loop: Loop, currents: Complexes) -> bool:
+        return bool((np.abs(currents).T > loop.rating).any())
+
+    def _penalty(self, loop: Loop, choices: Complexes) -> Floats:
+        peaks = np.abs(choices) if self._one_slot else np.abs(choices).max(axis=2)
+        penalty: Floats = _OVERLOAD_PRICE * self._scale * np.maximum(peaks / loop.rating - 1, 0).sum(axis=1)
+        return penalty
