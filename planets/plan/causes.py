@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
-from planets.network.model import Mask, Network
+from planets.network.model import Complexes, Mask, Network
 from planets.network.topology import infeeds, live_nodes
 from planets.plan.case import Case
 from planets.plan.model import Plan
@@ -185,5 +185,5 @@ class DeadParts:
         return max(found)
 
     @cached_property
-    def _net_kva(self) -> np.ndarray:
+    def _net_kva(self) -> Complexes:
         return self.network.net_kva(self.slot)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
+import numpy as np
+
 from planets.network.model import State
 from planets.plan.case import Case
 from planets.plan.model import Booking, Plan, Step
@@ -66,7 +68,7 @@ def changes(case: Case, plan: Plan, previous: Plan, notices: Sequence[Notice]) -
 
     new_cuts = [_new_cut(case, plan, notice, slot) for notice in notices if (slot := first_new_slot(notice))]
     still_off = {notice.node for notice in notices if notice.slots and notice.slots[-1] >= plan.now}
-    was_off = load_points(network) & sum(was_dead[plan.now - 1 :], start=False)
+    was_off = load_points(network) & np.any(was_dead[plan.now - 1 :], axis=0)
     spared = [node.id for node, off in zip(network.nodes, was_off, strict=True) if off and node.id not in still_off]
     return Changes(
         jobs=tuple(_job_changes(plan, previous)),

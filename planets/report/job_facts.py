@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
-from planets.network.model import Network
+from planets.network.model import Network, State
 from planets.network.topology import feeder_heads, live_nodes
 from planets.plan.areas import WorkArea
 from planets.plan.case import Case
@@ -136,24 +136,28 @@ class _Supply:
         self._heads = {state: feeder_heads(network, state) for state in set(plan.slots)}
 
     def transfers(self, area: WorkArea, isolated: range) -> Iterator[Transfer]:
-        network = self._network
-        beyond = _beyond(network, area, self._closed[network.normal])
+        beyond = _beyond(self._network, area, self._closed[self._network.normal])
         slots_of = defaultdict(list)
-        for slot in isolated[: len(self._states) + 1 - isolated.start]:
-            state = self._states[slot - 1]
-            closed, live, heads = self._closed[state], self._live[state], self._heads[state]
-            for piece in pieces(network, beyond, closed.__getitem__):
-                if live[first := min(piece)]:
-                    around = [network.branches[b] for n in piece for b, _ in network.neighbours[n] if closed[b]]
-                    ties = tuple(sorted({branch.id for branch in around if branch.normally_open}))
-                    head = heads[list(piece)].min()
-                    island = reach(network, [first], lambda b, _, closed=closed: closed[b]) if head < 0 else ()  # type: ignore[misc]
-                    units = [unit.generator for unit in state.generators if network.node_index[unit.node] in island]
-                    nodes = tuple(network.nodes[n].id for n in sorted(piece))
-                    slots_of[ties, network.branches[head].id if head >= 0 else "", "".join(units), nodes].append(slot)
-        for (ties, feeder, unit, nodes), slots in slots_of.items():
-            for run in runs(slots):
-                yield Transfer(ties, feeder, unit, nodes, customers_at(network, nodes), run)
+        for slot, state in enumerate(self._states, 1):
+            for piece in pieces(self._network, beyond, self._closed[state].__getitem__) if slot in isolated else ():
+                if self._live[state][min(piece)]:
+                    slots_of[self._transfer(piece, state)].append(slot)
+        return (replace(moved, slots=run) for moved, slots in slots_of.items() for run in runs(slots))
+
+    def _transfer(self, piece: set[int], state: State) -> Transfer:
+        network, closed = self._network, self._closed[state]
+        around = [network.branches[b] for n in piece for b, _ in network.neighbours[n] if closed[b]]
+        head = self._heads[state][list(piece)].min()
+        island = reach(network, piece, lambda b, _: closed[b]) if head < 0 and state.generators else set()
+        nodes = tuple(network.nodes[n].id for n in sorted(piece))
+        return Transfer(
+            ties=tuple(sorted({branch.id for branch in around if branch.normally_open})),
+            feeder=(network.branches[head].name or network.branches[head].id) if head >= 0 else "",
+            generator="".join(unit.generator for unit in state.generators if network.node_index[unit.node] in island),
+            nodes=nodes,
+            customers=customers_at(network, nodes),
+            slots=range(0),
+        )
 
 
 def _beyond(network: Network, area: WorkArea, normally_closed: list[bool]) -> set[int]:

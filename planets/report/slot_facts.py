@@ -68,11 +68,11 @@ def slot_facts(case: Case, plan: Plan) -> Iterator[SlotFacts]:
     lost = unserved_kwh(case, dead)
     customers = np.array([node.customers for node in network.nodes], dtype=int)
     outages = {job.id: case.outage(plan, job) for job in case.week.jobs}
-    rated = np.isfinite(network.max_a).any()
+    rated = np.flatnonzero(np.isfinite(network.max_a))
     for slot, state in enumerate(plan.slots, 1):
         flow, loading, voltage = flows[slot], None, None
-        if flow.converged and rated:
-            loading = Extreme(flow.max_loading, network.branches[flow.loading.argmax()].id, slot)
+        if flow.converged and rated.size:
+            loading = Extreme(flow.max_loading, network.branches[rated[flow.loading[rated].argmax()]].id, slot)
         if flow.converged:
             voltage = Extreme(flow.min_v_pu, network.nodes[np.nanargmin(flow.v_pu)].id, slot)
         yield SlotFacts(

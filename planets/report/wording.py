@@ -67,7 +67,8 @@ def completeness(digest: Digest) -> str:
     late = f" Late: {listing(facts.job.id for facts in digest.late)}." if digest.late else ""
     if planned < total:
         return f"{planned:,} of {counted(total, 'job')} planned; {total - planned:,} left out.{late}"
-    return f"{'The job is' if total == 1 else f'All {total:,} jobs are'} planned.{late}"
+    everything = {1: "The job is", 2: "Both jobs are"}.get(total, f"All {total:,} jobs are")
+    return f"{everything} planned.{late}"
 
 
 def proof(digest: Digest) -> str:

@@ -54,6 +54,7 @@ def test_resource_use_stands_against_each_slots_capacity(busy):
 def test_the_tightest_slot(busy):
     assert (busy.loading.element, busy.loading.slot) == ("T", 2)
     assert busy.loading.value == pytest.approx((180 + 300 + 50) / 11 / sqrt(3) / 100, rel=0.02)
+    assert busy.slots[0].loading.element == "T", "the only rated branch, even where it carries nothing"
     assert (busy.voltage.element, busy.voltage.slot) == ("b", 2)
 
 

@@ -157,6 +157,13 @@ def test_text_stays_text(text):
     assert text in schedule[1]
 
 
+def test_a_row_is_as_tall_as_its_text():
+    sheet = opened(*busy_week("word " * 40))["Schedule"]
+    least_lines = 200 / (1.2 * sheet.column_dimensions["B"].width)
+    assert sheet.row_dimensions[3].height >= 12 * least_lines
+    assert sheet.row_dimensions[2].height >= 24, "the header takes two lines"
+
+
 def test_a_paragraph_too_tall_for_one_row_loses_no_word():
     case, plan = busy_week()
     note = " ".join(f"word{k}" for k in range(2000))

@@ -16,8 +16,8 @@ _COLUMNS = (
     Column("What", 11),
     Column("Change", 15),
     Column("Which", 22, "bold"),
-    Column("Was", 16, "date"),
-    Column("Now", 16, "date"),
+    Column("Was", 17, "date"),
+    Column("Now", 17, "date"),
     Column("Details", 70),
 )
 

@@ -9,8 +9,8 @@ from planets.report.workbook.sheet import Book, Cell, Column, Sheet, styled
 from planets.words import listing
 
 _CUT_COLUMNS = (
-    Column("From", 16, "date"),
-    Column("Until", 16, "date"),
+    Column("From", 17, "date"),
+    Column("Until", 17, "date"),
     Column("Jobs", 11),
     Column("Customers", 11.5, "whole"),
     Column("Customer-minutes", 12, "whole"),
@@ -23,8 +23,8 @@ _NOTICE_COLUMNS = (
     Column("Node", 12, "bold"),
     Column("Name", 20),
     Column("Customers", 12, "whole"),
-    Column("Off from", 20, "full date"),
-    Column("Back by", 20, "full date"),
+    Column("Off from", 22, "full date"),
+    Column("Back by", 22, "full date"),
     Column("Hours", 8, "tenths"),
     Column("Kind", 17),
     Column("Jobs", 12),

@@ -9,21 +9,21 @@ from planets.report.job_facts import JobFacts
 from planets.report.workbook.sheet import Book, Cell, Column, Sheet, styled
 from planets.words import listing
 
-_HANDWRITING_PT = 28
+_HANDWRITING_PT = 22
 _COLUMNS = (
-    Column("No.", 7, "centre"),
-    Column("Time", 16, "date"),
-    Column("Action", 19, "bold"),
+    Column("No.", 9, "centre"),
+    Column("Time", 13.5, "weekday"),
+    Column("Action", 22, "bold"),
     Column("Switch", 11, "bold"),
-    Column("Location", 17),
-    Column("Jobs", 10),
-    Column("Effect", 38),
-    Column("Highest loading", 7.5, "percent", "centre"),
-    Column("Lowest voltage", 7.5, "per unit", "centre"),
+    Column("Location", 15),
+    Column("Jobs", 9),
+    Column("Effect", 39),
+    Column("Highest loading", 8, "percent", "centre"),
+    Column("Lowest voltage", 8, "per unit", "centre"),
     Column("Written by", 8),
-    Column("Checked by", 8),
+    Column("Checked by", 9),
     Column("Done by", 8),
-    Column("Actual time", 9),
+    Column("Actual time", 8),
 )
 
 
@@ -96,9 +96,10 @@ def _by_boundary(digest: Digest, numbers: Iterable[int]) -> Iterator[tuple[int, 
 def _boundary(sheet: Sheet, digest: Digest, slot: int, numbers: Iterable[int]) -> None:
     calendar, past = digest.case.week.calendar, slot < digest.plan.now
     heading = f"Before slot {slot}" if slot <= len(calendar) else "After the last slot"
-    sheet.text(f"{heading}, {wording.when(calendar.start(slot))}{' (before the replan)' if past else ''}", "band")
+    moment = wording.when(calendar.start(slot))
+    sheet.text(f"{heading}, {moment}{' (before the replan)' if past else ''}", "band")
     for number in numbers:
-        sheet.row(_cells(digest, number), *(["quiet"] if past else []), least_height=_HANDWRITING_PT)
+        sheet.row(_cells(digest, number), *(["quiet"] if past else []), least_pt=_HANDWRITING_PT)
 
 
 def _cells(digest: Digest, number: int) -> list[Cell]:

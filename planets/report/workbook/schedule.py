@@ -6,31 +6,34 @@ from planets.plan.model import Booking
 from planets.report import wording
 from planets.report.digest import Digest
 from planets.report.job_facts import JobFacts
-from planets.report.workbook.sheet import Book, Cell, Column, Sheet, styled
+from planets.report.workbook.sheet import Book, Cell, Column, Sheet, Styled, styled
 from planets.week.calendar import WEEKDAYS
 
-_LEGEND = (
-    "■ work     L work after its due date     F out on a fault, with no crew on it     ► goes on after the week     "
-    "○ where the previous plan had it     Grey: too early, or past due"
-)
+_LEGEND = {
+    "■": "work",
+    "L": "work after its due date",
+    "F": "out on a fault, with no crew on it",
+    "►": "goes on after the week",
+    "○": "where the previous plan had it",
+}
 
 
 def schedule(book: Book, digest: Digest) -> None:
     resources = digest.case.week.resources
     columns = [
-        Column("Job", 10, "bold"),
-        Column("Description", 30),
-        Column("Place", 13),
-        Column("Priority", 9, "centre"),
-        Column("Start", 16, "date"),
-        Column("End", 16, "date"),
-        Column("First slot", 7, "centre"),
-        Column("Last slot", 7, "centre"),
-        Column("Due by", 16, "date"),
+        Column("Job", 9, "bold"),
+        Column("Description", 26),
+        Column("Place", 11),
+        Column("Priority", 8, "centre"),
+        Column("Start", 17, "date"),
+        Column("End", 17, "date"),
+        Column("First slot", 6, "centre"),
+        Column("Last slot", 6, "centre"),
+        Column("Due by", 17, "date"),
         Column("After", 11),
         *(Column(resource.id, 9, "centre") for resource in resources),
         Column("Customers cut off" if digest.counts_customers else "Load points cut off", 11, "whole"),
-        Column("Remarks", 34),
+        Column("Remarks", 28),
     ]
 
     def cells(facts: JobFacts) -> list[Cell]:
@@ -50,28 +53,19 @@ def schedule(book: Book, digest: Digest) -> None:
 
 
 def gantt(book: Book, digest: Digest) -> None:
-    days = [list(slots) for _, slots in groupby(digest.slots, key=lambda slot: slot.start.date())]
-    columns = [Column("Job", 10, "bold"), Column("Description", 32)]
-    for day in days:
-        columns += [Column("", 6, "centre", *(["new day"] if slot is day[0] else [])) for slot in day]
-    sheet = Sheet(book, "Gantt", columns)
-    sheet.title()
-    sheet.text(_LEGEND, "quiet")
-    sheet.merge(0, 1, None, "cell", "head")
-    for day in days:
-        label = f"{WEEKDAYS[day[0].start.weekday()]} {day[0].start.day}"
-        sheet.merge(day[0].number + 1, day[-1].number + 1, label, "cell", "head", "new day")
-    sheet.skip()
-    sheet.row([None, "From", *(styled(slot.start, "clock") for slot in digest.slots)], "head")
-    sheet.columns = [*columns[:2], *(Column(str(n), 6, *c.styles[1:]) for n, c in enumerate(columns[2:], 1))]
-    sheet.header(frozen_columns=2)
-
     before = {change.job: change.before for change in digest.changes.jobs} if digest.changes else {}
-    for facts in digest.jobs:
+    bars = [
+        [_bar_cell(facts, slot, len(digest.slots), before.get(facts.job.id)) for slot in digest.case.slots]
+        for facts in digest.jobs
+    ]
+    marks = "".join({str(cell.value) for bar in bars for cell in bar})
+    legend = [f"{mark} {meaning}" for mark, meaning in _LEGEND.items() if mark in marks]
+    sheet = _timeline(book, digest, "      ".join([*legend, "Grey: too early, or past due"]))
+    for facts, bar in zip(digest.jobs, bars, strict=True):
         job = facts.job
-        bar = [_bar_cell(facts, slot, len(digest.slots), before.get(job.id)) for slot in digest.case.slots]
-        description = styled(f"LEFT OUT. {job.description}", "alert") if facts.left_out else job.description
-        sheet.row([job.id, description, *bar])
+        sheet.row(
+            [job.id, styled(f"LEFT OUT. {job.description}", "alert") if facts.left_out else job.description, *bar]
+        )
     sheet.skip()
     for use in digest.resources:
         pairs = zip(use.used, use.capacity, strict=True)
@@ -79,13 +73,33 @@ def gantt(book: Book, digest: Digest) -> None:
         sheet.row([use.resource.id, "in use / available", *counts])
 
 
-def _bar_cell(facts: JobFacts, slot: int, last_slot: int, before: Booking | None) -> Cell:
+def _timeline(book: Book, digest: Digest, legend: str) -> Sheet:
+    """A sheet with a column for each slot, headed by its day, its time and its number."""
+    days = [list(slots) for _, slots in groupby(digest.slots, key=lambda slot: slot.start.date())]
+    columns = [Column("Job", 10, "bold"), Column("Description", 32)]
+    for first, *others in days:
+        columns.append(Column(str(first.number), 6.5 if others else 8, "centre", "new day"))
+        columns += [Column(str(slot.number), 6.5, "centre") for slot in others]
+    sheet = Sheet(book, "Gantt", columns)
+    sheet.title()
+    sheet.text(legend, "quiet")
+    for day in days:
+        label = f"{WEEKDAYS[day[0].start.weekday()]} {day[0].start.day}"
+        sheet.merge(day[0].number + 1, day[-1].number + 1, label, "cell", "head", "new day")
+    sheet.row([None, None], "head")
+    sheet.row([None, None, *(styled(slot.start, "clock") for slot in digest.slots)], "head")
+    sheet.header(frozen_columns=2)
+    return sheet
+
+
+def _bar_cell(facts: JobFacts, slot: int, last_slot: int, before: Booking | None) -> Styled:
     job, booking = facts.job, facts.booking
     goes_on = "►" if facts.outlasts_week and slot == last_slot else ""
     old = "○" if before and slot in before else ""
     if booking and slot in booking:
         late = slot > booking.end - facts.late_slots
-        return styled(("L" if late else "■") + old + goes_on, "late" if late else "bar")
+        return Styled(("L" if late else "■") + old + goes_on, ("late" if late else "bar",))
     if slot in facts.isolated:
-        return styled(f"F{old}{goes_on}", "alert")
-    return styled(old, "shaded", when=slot < job.earliest or (job.due is not None and slot > job.due))
+        return Styled(f"F{old}{goes_on}", ("alert",))
+    outside = slot < job.earliest or (job.due is not None and slot > job.due)
+    return Styled(old, ("shaded",) if outside else ())

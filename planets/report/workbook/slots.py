@@ -4,7 +4,7 @@ from planets.report.digest import Digest
 from planets.report.slot_facts import SlotFacts
 from planets.report.workbook.sheet import Book, Cell, Column, Sheet, styled
 
-_WHEN = (Column("Slot", 7, "centre"), Column("Start", 16, "date"), Column("End", 16, "date"))
+_WHEN = (Column("Slot", 7, "centre"), Column("Start", 17, "date"), Column("End", 16, "date"))
 
 
 def resources(book: Book, digest: Digest) -> None:

@@ -9,7 +9,7 @@ from planets.words import counted, listing
 
 
 def summary(book: Book, digest: Digest) -> None:
-    sheet = Sheet(book, "Summary", [Column("", 18), Column("", 80)], portrait=True)
+    sheet = Sheet(book, "Summary", [Column("", 18), Column("", 78)], portrait=True)
     sheet.text(book.title, "title")
     calendar = digest.case.week.calendar
     sheet.text(f"{counted(len(calendar), 'slot')}, {wording.span(calendar, calendar.numbers)}", "quiet")
