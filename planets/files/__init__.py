@@ -1,0 +1,1 @@
+"""Reading and writing: tables, other programs' networks, and plans."""
