@@ -76,10 +76,10 @@ def _is_idle_spur(sections: Sections, start: int, hot: set[int]) -> bool:
 
 def _stuck_open(sections: Sections, hot: set[int]) -> Iterator[Link]:
     """The open devices that, once closed, would tie load to a source with no load-breaking switch between."""
-    devices = [link for link in sections.links.values() if link.device and not link.breaks_load]
-    cells = DisjointSet({vertex for link in devices for vertex in link.ends} - hot)
+    links = [link for link in sections.links.values() if not link.breaks_load]
+    cells = DisjointSet({vertex for link in links for vertex in link.ends} - hot)
     exposed: set[int] = set()  # sections that a device alone parts from what is always live
-    for link in sorted(devices, key=lambda link: link.normally_open):
+    for link in sorted(links, key=lambda link: link.normally_open):
         ends = [vertex for vertex in link.ends if vertex not in hot]
         if link.normally_open:
             joined = set().union(*map(cells.subset, ends))

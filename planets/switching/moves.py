@@ -3,7 +3,7 @@
 Every move leaves fewer disconnectors to operate, or else as many and fewer switches, so any run of moves ends.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice, permutations
 
@@ -74,26 +74,24 @@ def isolate_fault(walk: Walk) -> Iterator[Walk]:
     for link in sorted(border, key=lambda link: len(walk.supply.toggled(link).live)):
         reason = "the fault is isolated before supply is restored around it"
         yield walk.then(link, reason=reason)
-        for way in sorted(_ways_to_relieve(walk, link), key=lambda way: way.harm(walk)):
-            yield way.taken(walk)
+        yield from _gentlest(walk, _ways_to_relieve(walk, link))
+
+
+def relieve(walk: Walk) -> Iterator[Walk]:
+    """Take the load off a disconnector, and operate it."""
+    return _gentlest(walk, _reliefs(walk, walk.pending))
 
 
 def relieve_beside_dead(walk: Walk) -> Iterator[Walk]:
     """Operate a disconnector while one of its sides is dead anyway, to save that side a second interruption."""
-    links = [link for link in walk.pending if walk.supply.live_ends(link) == 1 and _ends_live(walk, link)]
-    ways = [way for link in links for way in _ways_to_relieve(walk, link)]
-    return (way.taken(walk) for way in sorted(ways, key=lambda way: way.harm(walk)))
+    return _gentlest(walk, _reliefs(walk, [link for link in walk.pending if walk.supply.live_ends(link) == 1]))
 
 
 def interrupt(walk: Walk) -> Iterator[Walk]:
     """Break before make, or relieve a disconnector: fewest customers first, of those who can be put back at once."""
-    ways = [_Way(link) for link in walk.to_open if link.breaks_load]
-    for link in walk.pending:
-        if _ends_live(walk, link):
-            ways += _ways_to_relieve(walk, link)
+    ways = [_Way(link) for link in walk.to_open if link.breaks_load] + _reliefs(walk, walk.pending)
     slower = []
-    for way in sorted(ways, key=lambda way: way.harm(walk)):
-        taken = way.taken(walk)
+    for taken in _gentlest(walk, ways):
         if taken.refusal:
             continue
         if walk.district.stake(_settled(taken, (open_dead, close_dead, resupply)).waiting - walk.waiting):
@@ -131,9 +129,11 @@ class _Way:
     helpers: tuple[Link, ...] = ()
     tie: tuple[Link, ...] = ()
 
-    def harm(self, walk: Walk) -> tuple[int, int]:
-        opened = [self.link] if self.link in walk.to_open else []
-        return _harm(walk, *self.tie, *self.helpers, *opened), len(self.helpers)
+    def harm(self, walk: Walk) -> tuple[int, int, int]:
+        """Customers cut, then extra operations, then how much goes dead: the less, the sooner it is back."""
+        links = [*self.tie, *self.helpers, *([self.link] if self.link in walk.to_open else [])]
+        extra = [link for link in self.helpers if link not in walk.to_open]
+        return _harm(walk, *links), len(extra), -len(walk.supply.toggled(*links).live)
 
     def taken(self, walk: Walk) -> Walk:
         if self.link.breaks_load:
@@ -141,6 +141,15 @@ class _Way:
         relieved = walk.then(*self.tie, *self.helpers, reason=off_load_only(self.link))
         relieved = next(open_dead(relieved), relieved)
         return relieved.then(self.link) if self.link in relieved.pending else relieved
+
+
+def _gentlest(walk: Walk, ways: Iterable[_Way]) -> Iterator[Walk]:
+    return (way.taken(walk) for way in sorted(ways, key=lambda way: way.harm(walk)))
+
+
+def _reliefs(walk: Walk, links: list[Link]) -> list[_Way]:
+    """A disconnector whose two sides end up dead needs none: its turn will come."""
+    return [way for link in links if _ends_live(walk, link) for way in _ways_to_relieve(walk, link)]
 
 
 def _ways_to_relieve(walk: Walk, link: Link) -> Iterator[_Way]:
@@ -151,7 +160,8 @@ def _ways_to_relieve(walk: Walk, link: Link) -> Iterator[_Way]:
     if link in walk.to_open:
         for tie in _ties_around(walk, link):
             for helpers in off_loadings(walk.supply.toggled(tie), link):
-                yield _Way(link, tuple(helpers), (tie,))
+                if tie not in helpers:
+                    yield _Way(link, tuple(helpers), (tie,))
 
 
 def _why_no_parallel(walk: Walk, link: Link) -> str:

@@ -21,6 +21,7 @@ _STRATEGIES: tuple[tuple[Move, ...], ...] = (
     (*_ALWAYS, *_UNLOAD_FIRST),
     (*_ALWAYS, moves.relieve_beside_dead, *_RESTORE_FIRST),
     (*_ALWAYS, moves.relieve_beside_dead, *_RESTORE_LAST),
+    (*_ALWAYS, moves.relieve_beside_dead, moves.resupply, moves.relieve, *_RESTORE_FIRST),
     _ALL_DEAD,
 )
 

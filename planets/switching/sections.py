@@ -19,12 +19,12 @@ NEGLIGIBLE_A = 0.5  # the charging current that a disconnector may make or break
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
 class Link:
-    """A switch, a plain line that leaves a source, or the breaker of a transportable generator."""
+    """A switch, a transportable generator's breaker, or a fixed branch that leaves a source or bars paralleling."""
 
     id: str
     ends: tuple[int, int]
     branch: int = -1
-    device: str = ""
+    device: str = ""  # the kind of switch, if it can be operated
     breaks_load: bool = False
     parallel: bool = False
     normally_open: bool = False
@@ -51,7 +51,8 @@ class Sections:
     def __init__(self, network: Network) -> None:
         self.network = network
         is_source = np.array([node.source for node in network.nodes], dtype=bool)
-        inner = inseparable(network) & ~is_source[network.ends].any(axis=1)
+        barred = np.array([not branch.parallel for branch in network.branches], dtype=bool)
+        inner = inseparable(network) & ~is_source[network.ends].any(axis=1) & ~barred
         self.of: list[int] = np.where(is_source, ~np.arange(len(is_source)), components(network, inner)).tolist()
         self._sections: defaultdict[int, Section] = defaultdict(Section)
         self.links: dict[str, Link] = {}

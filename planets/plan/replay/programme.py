@@ -55,10 +55,7 @@ class _Replay:
         past = [step for step in steps if step.before_slot < plan.now]
         for step in past:
             self.log.enter(step)
-        # A cancelled job's crew is out there, whether or not a step says so.
-        known = {step.job for step in past} | self.outages.keys()
-        booked = plan.history.jobs if plan.history else {}
-        self.log.permits |= {job for job, booking in booked.items() if plan.now - 1 in booking and job not in known}
+        self.log.permits.update(self._already_at_work({step.job for step in past}))
 
     def boundary(self, slot: int, steps: list[tuple[int, Step]]) -> Iterator[str]:
         before, after = self.board.state, self._state(slot)
@@ -79,6 +76,13 @@ class _Replay:
             self.board = Board(self.case.network, after)
         isolated = {job for job, slots in self.outages.items() if slot in slots}
         yield from self.log.standing_faults(isolated, {job for job in isolated if slot in self.plan.jobs.get(job, ())})
+
+    def _already_at_work(self, recorded: set[str]) -> Iterator[str]:
+        """The jobs whose crews are out when a replan begins, though no step says so."""
+        for job, booking in self.plan.history.jobs.items() if self.plan.history else ():
+            area = self.case.areas.get(job)
+            if job not in recorded and self.plan.now - 1 in booking and (not area or area.border <= self.board.open):
+                yield job
 
     def _state(self, slot: int) -> State:
         if slot in self.case.slots:

@@ -48,7 +48,7 @@ def parallel_faults(board: Board, closed: int) -> Iterator[str]:
         return
     if len(part.infeeds) > 1 and any(not network.nodes[n].source for n in part.infeeds):
         yield "it puts a generator in parallel"
-    barred = [b for b in part.branches if not network.branches[b].parallel and network.branches[b].switch]
+    barred = [b for b in part.branches if not network.branches[b].parallel]
     if through := [network.branches[b].id for b in barred if _parallels(network, part, without=b) < count]:
         yield f"it makes a parallel through {listing(through)}, where paralleling is barred"
     if (shift := _phase_shift(network, part)) > _PHASE_LIMIT_DEG:
