@@ -10,9 +10,10 @@ from rich.text import Text
 from planets.plan.model import Step
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.words import counted, listing
+from planets.words import listing
 
 _MOST_LINES = 10  # of any one list; the workbook has them all
+_SPARE_NAME = re.compile(r"(.+) \(\d+\)(\.\w+)")  # what write_files makes of a file that is open in Excel
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -41,6 +42,9 @@ def print_summary(digest: Digest, files: Sequence[Path] = ()) -> None:
     _list("Back-feed hazards", hazards, "yellow")
     _list("Warnings", digest.warnings, "yellow")
     _section("Files", [str(path) for path in files])
+    for path in files:
+        if spare := _SPARE_NAME.fullmatch(path.name):
+            _say(f"{spare[1]}{spare[2]} is in use, and is now out of date. The new one is {path.name}.", "yellow")
 
 
 def print_steps(steps: Iterable[Step]) -> None:
@@ -67,7 +71,7 @@ def print_steps(steps: Iterable[Step]) -> None:
 def _first(lines: Sequence[str]) -> Sequence[str]:
     if len(lines) <= _MOST_LINES + 1:
         return lines
-    return [*lines[:_MOST_LINES], f"... and {counted(len(lines) - _MOST_LINES, 'more', 'more')} in the workbook."]
+    return [*lines[:_MOST_LINES], f"... and {len(lines) - _MOST_LINES:,} more in the workbook."]
 
 
 def _list(heading: str, lines: Sequence[str], style: str) -> None:

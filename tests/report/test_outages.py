@@ -16,8 +16,9 @@ from planets.plan.outages import outages
 from planets.plan.score import score
 from planets.week.calendar import Calendar, Slot
 from planets.week.model import Generator, Job
-from tests.report.weeks import edited, plan_of
+from tests.report.weeks import edited, plan_of, sequenced
 from tests.support import case_of, line, network_of, switch, tie, two_feeders
+from tests.switching import random_weeks
 
 ON_B = Job("J1", ("b",), 1)
 
@@ -102,7 +103,7 @@ def test_a_dead_part_with_nobody_on_it_is_no_cut():
 
 
 def test_a_generator_that_cannot_take_more_is_named():
-    network = edited(two_feeders(locked=True), f={"p_kw": 50})
+    network = two_feeders(locked=True)
     case = case_of(network, [ON_B], generators=[Generator("G1", 100)])
     state = State(frozenset({"S2", "S3", "S6", "T"}), frozenset({Placement("G1", "f")}))
     lost = outages(case, plan_of(case, {"J1": 1}, {1: state}))
@@ -161,6 +162,18 @@ def test_a_brief_interruption_names_only_those_who_come_back():
     assert [(each.number, each.nodes, each.customers) for each in lost.interruptions] == [(1, ("c", "f"), 20)]
     assert [(notice.node, notice.brief) for notice in lost.notices] == [("c", True), ("f", True), ("b", False)]
     assert (lost.customers, lost.customers_interrupted) == (10, 20)
+
+
+def test_interruptions_agree_with_the_sequencers_own_count():
+    compared = 0
+    for seed in range(12):
+        case = random_weeks.random_case(seed)
+        if plan := random_weeks.random_plan(case, seed):
+            for each in outages(case, sequenced(case, plan)).interruptions:
+                assert each.nodes
+                assert each.customers == each.step.customers_interrupted
+                compared += 1
+    assert compared > 20
 
 
 def random_case(rng):

@@ -25,6 +25,11 @@ def test_the_summary_has_the_result_the_reasons_and_the_files(summary):
         assert expected in text
 
 
+def test_a_workbook_that_could_not_be_replaced_is_called_out_of_date(summary):
+    assert "out of date" not in summary(*busy_week(), files=[Path("week (2)/plan.xlsx")])
+    assert "plan.xlsx is in use, and is now out of date" in summary(*busy_week(), files=[Path("plan (2).xlsx")])
+
+
 def test_only_a_proven_plan_is_called_optimal(summary):
     case, plan = busy_week()
     bounded = replace(plan, bound=Score(unserved_kwh=1500, weighted_kwh=1500, cost=77))

@@ -1,0 +1,35 @@
+import json
+
+import openpyxl
+import pytest
+
+from planets.errors import InputError
+from planets.report import outputs
+from tests.report.weeks import busy_week, replanned_week
+
+
+def test_the_three_files_are_written_and_agree(tmp_path):
+    case, plan, previous = replanned_week()
+    as_json, workbook, page = outputs.write_outputs(case, plan, tmp_path / "new" / "week", previous)
+    assert [path.name for path in (as_json, workbook, page)] == ["plan.json", "plan.xlsx", "report.html"]
+    assert {job["id"]: job["start"] for job in json.loads(as_json.read_bytes())["jobs"]} == {"J1": 4, "F1": 4}
+    assert "Changes" in openpyxl.load_workbook(workbook).sheetnames
+    assert "F1" in page.read_text(encoding="utf-8")
+
+
+def test_nothing_is_written_if_the_last_file_cannot_be_made(tmp_path, monkeypatch):
+    def fail(_):
+        raise MemoryError
+
+    monkeypatch.setattr(outputs, "plan_page", fail)
+    (tmp_path / "plan.json").write_text("last week")
+    with pytest.raises(MemoryError):
+        outputs.write_outputs(*busy_week(), tmp_path)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"plan.json": "last week"}
+
+
+def test_a_file_in_place_of_the_folder_is_bad_input(tmp_path):
+    (tmp_path / "out").write_text("mine")
+    with pytest.raises(InputError):
+        outputs.write_outputs(*busy_week(), tmp_path / "out")
+    assert (tmp_path / "out").read_text() == "mine"
