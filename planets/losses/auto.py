@@ -12,7 +12,8 @@ from planets.losses.exchange import Budget, Exchanger
 from planets.losses.grid import Grid, Ties
 from planets.losses.loops import LoopBook
 from planets.losses.meshed import least_loss_currents
-from planets.losses.method import Answer, Options
+from planets.losses.method import OUT_OF_TIME, Answer, Options
+from planets.losses.nearby import explore
 from planets.losses.sweep import Cost, Radial, Sweep
 
 _MOST_EFFORT = 3_000_000  # a unit is one look at a loop, some 6 µs
@@ -21,10 +22,13 @@ _DOUBT = 0.02  # a state is worth a sweep if estimated within this part of the m
 
 
 def solve(grid: Grid, options: Options) -> Answer:
-    if options.max_operations is not None:
-        return Answer(Search(grid, options, Budget.of_operations(grid, options.max_operations)).run([]))
-    good_start = grid.spanning(-grid.rms(least_loss_currents(grid)))
-    return Answer(Search(grid, options).run([good_start]))
+    if options.max_operations is None:
+        good_start = grid.spanning(-grid.rms(least_loss_currents(grid)))
+        states = Search(grid, options).run([grid.start, good_start])
+    else:
+        budget = Budget.of_operations(grid, options.max_operations)
+        states = Search(grid, options, budget).run([*explore(grid, options).improving[:1], grid.start])
+    return Answer(states, notes=() if options.seconds_left else (OUT_OF_TIME,))
 
 
 class Search:
@@ -33,17 +37,17 @@ class Search:
     def __init__(self, grid: Grid, options: Options, budget: Budget | None = None) -> None:
         self._grid, self._options, self._budget = grid, options, budget
         self._sweep = Sweep(grid)
-        self._best = self._sweep.solve(grid.start)
-        self._book = LoopBook(grid, self._best)
-        self._tree = Exchanger(self._book, self._best, budget)
         self._random = random.Random(options.seed)
         self._costs: dict[int, Cost] = {}  # by the hash of the state, which takes far less room
         self._effort = 0.0
         self._kept: list[Ties] = []
 
     def run(self, starts: list[Ties]) -> tuple[Ties, ...]:
-        """From the grid's own start and from these: the best state found, then a few that it overtook."""
-        for start in [self._grid.start, *starts]:
+        """The best state found, then a few that it overtook."""
+        self._best = self._sweep.solve(starts[0])
+        self._book = LoopBook(self._grid, self._best)
+        self._tree = Exchanger(self._book, self._best, self._budget)
+        for start in starts:
             trial = Exchanger(self._book, self._solve(start, self._best), self._budget)
             self._settle(trial, trial.ties)
             self._offer(trial)
@@ -55,13 +59,13 @@ class Search:
             idle += self._shake_and_settle()
             if self._best is not before:
                 idle = 0
-        self._effort = 0
+        self._effort, self._sweep.effort = 0.8 * _MOST_EFFORT, 0  # the last climb has a share of its own
         self._climb(self._tree.copy(), self._tree.ties)
         self._undo_needless_operations()
         return (self._best.ties, *self._kept[:-4:-1])
 
     def _may_go_on(self) -> bool:
-        return self._effort < _MOST_EFFORT and self._options.seconds_left > 0
+        return self._effort + self._sweep.effort < _MOST_EFFORT and self._options.seconds_left > 0
 
     def _shake_and_settle(self) -> float:
         """One trial. Returns how much of the patience it used: little where limits bind, as that is the hard case."""
@@ -119,11 +123,11 @@ class Search:
         self._offer(trial)
 
     def _undo_needless_operations(self) -> None:
-        """Where nothing is drawn between two switches, either may be the open one. Prefer the one that already is."""
-        was_open, tree = self._grid.was_open, self._tree
-        for tie in [tie for tie in tree.loops if not was_open[tie]]:
+        """Where nothing is drawn between two switches, either may be the open one. Prefer the least bother."""
+        tree, bother = self._tree, 1 - self._grid.was_open + (self._budget.prices if self._budget else 0)
+        for tie in list(tree.loops):
             for switch, change in zip(tree.switches(tie), tree.estimates(tie), strict=True):
-                if was_open[switch] and change < self._doubt():
+                if bother[switch] < bother[tie] and change < self._doubt():
                     other = self._solve(self._best.ties ^ {tie, switch}, self._best)
                     if not self._best.cost.beats(other.cost):
                         self._best = other
@@ -153,9 +157,6 @@ class Search:
     def _solve(self, ties: Ties, like: Radial) -> Radial:
         if ties == like.ties:
             return like
-        before = self._sweep.nodes_solved
         radial = self._sweep.solve(ties, like)
-        solved = (self._sweep.nodes_solved - before) * len(self._grid.shares)
-        self._effort += 50 + solved / 12 + self._grid.node_count / 100
         self._costs[hash(ties)] = radial.cost
         return radial

@@ -128,7 +128,7 @@ class Exchanger:
                 waiting.update(dict.fromkeys(self.exchange(tie, switch)))
 
     def spend(self, ties: Iterable[int]) -> None:
-        """Descend within the budget: what is spare goes to the best exchange on any loop, not to the first that pays."""
+        """Descend within the budget. What is spare goes to the best exchange of all, not the first that pays."""
         while True:
             held, self.spare = self.spare, 0
             self.descend(ties)
@@ -160,7 +160,7 @@ class Exchanger:
         return loop.switches[best] if pays else tie
 
     def _overloads(self, loop: Loop, currents: Complexes) -> bool:
-        return bool((np.abs(currents).T > loop.rating).any())
+        return bool((loop.rating < np.abs(currents).T).any())
 
     def _penalty(self, loop: Loop, choices: Complexes) -> Floats:
         peaks = np.abs(choices) if self._one_slot else np.abs(choices).max(axis=2)

@@ -1,16 +1,15 @@
 """Currents in a meshed grid, for the methods that close every switch and then open one at a time."""
 
-from collections.abc import Callable
 from functools import reduce
 from operator import or_
 
 import numpy as np
 from scipy.sparse import csc_array, diags_array
-from scipy.sparse.linalg import splu
 
 from planets.losses.grid import Grid, Ties
 from planets.losses.loops import LoopBook
 from planets.losses.sweep import Sweep
+from planets.network.linear import Solver, factorised
 from planets.network.model import Complexes, Floats, Ints, Mask
 
 
@@ -27,10 +26,9 @@ def conducting(z: Complexes | Floats) -> Complexes:
     return admittance
 
 
-def drops(nodes: csc_array, admittance: Complexes) -> Callable[[Complexes], Complexes]:
+def drops(nodes: csc_array, admittance: Complexes) -> Solver:
     """The function from the currents that the nodes draw to their voltage drops."""
-    solve: Callable[[Complexes], Complexes] = splu(csc_array(nodes @ diags_array(admittance) @ nodes.T)).solve
-    return solve
+    return factorised(nodes @ diags_array(admittance) @ nodes.T)
 
 
 def edge_currents(nodes: csc_array, admittance: Complexes, drawn: Complexes) -> Complexes:

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csc_array, diags_array
-from scipy.sparse.linalg import splu
 
 from planets.losses.grid import Grid
 from planets.losses.meshed import Mesh, incidence
 from planets.losses.method import OUT_OF_TIME, Answer, Options
+from planets.network.linear import factorised
 from planets.network.model import Complexes, Floats, Mask
 
 _KIRCHHOFF_WEIGHT = 1e6  # K, in units of the largest resistance
@@ -78,9 +78,9 @@ class _Objective:
         pull = _KIRCHHOFF_WEIGHT * (self._nodes.T @ loads)[closed]
         over, at_rating = np.zeros(len(r), dtype=bool), np.zeros(len(r), dtype=complex)
         for _ in range(_MOST_STEPS):
-            hessian = csc_array(kirchhoff + diags_array(r + _CAPACITY_WEIGHT * over))
+            step = factorised(kirchhoff + diags_array(r + _CAPACITY_WEIGHT * over))
             target = pull + _CAPACITY_WEIGHT * at_rating
-            currents: Complexes = splu(hessian).solve(np.column_stack([target.real, target.imag])) @ [1, 1j]
+            currents = step(target.real) + 1j * step(target.imag)
             if np.array_equal(over, np.abs(currents) > rating):
                 break
             over = np.abs(currents) > rating

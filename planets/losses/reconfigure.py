@@ -13,7 +13,6 @@ from planets.errors import InputError, Problem, did_you_mean
 from planets.losses.method import Answer, Method, Options, Proof
 from planets.losses.reduction import Reduction
 from planets.losses.study import Slot, Study, Verdict
-from planets.network.limits import Breach
 from planets.network.model import Network, State
 from planets.network.topology import live_nodes
 from planets.plan.model import Step
@@ -33,44 +32,34 @@ _COUNT_OPERATIONS = ("auto", "steiner", "linear-flow")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reconfiguration:
-    """A state, and what the AC load flow says of it. Over all slots, losses are the mean and the rest the worst.
-
-    Figures are NaN for a state whose load flow has no solution.
-    """
+class Reconfiguration(Verdict):
+    """The state that was chosen, what the AC load flow says of it, and how it was found."""
 
     method: str
     start: State
-    state: State
     initial_loss_kw: float  # of `start`, before anything is isolated
-    loss_kw: float
-    min_v_pu: float
-    max_loading: float
-    breaches: tuple[Breach, ...]  # empty if the state is within its limits
     unsupplied: tuple[str, ...]  # nodes with demand that are live in the normal state and dead in this one
     proof: Proof | None
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     seconds: float  # of the method's own search
-    _study: Study = field(repr=False, compare=False)
+    study: Study = field(repr=False, compare=False)  # the question, as the functions of `advice` need it
 
     @property
     def to_open(self) -> tuple[str, ...]:
-        return in_order(self._study.network, self.state.open - self.start.open)
+        return self.study.moves(self.state)[0]
 
     @property
     def to_close(self) -> tuple[str, ...]:
-        return in_order(self._study.network, self.start.open - self.state.open)
-
-    @property
-    def operations(self) -> int:
-        """How many switches end in another position. The steps may need more, to get there safely."""
-        return len(self.state.open ^ self.start.open)
+        return self.study.moves(self.state)[1]
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        """A safe way from `start` to `state`, worked out when first asked for. Over all slots, it is for the peak."""
-        study = self._study
+        """A safe way from `start` to `state`, worked out when first asked for. Over all slots, it is for the peak.
+
+        Raises NoSafeOrderError.
+        """
+        study = self.study
         return sequence_change(study.network, self.start, self.state, study.settings, study.peak_slot)
 
 
@@ -122,11 +111,6 @@ def reconfigure(
     return _confirm(reduction, method, answer, time.perf_counter() - began)
 
 
-def in_order(network: Network, switches: Iterable[str]) -> tuple[str, ...]:
-    """As in the branches table."""
-    return tuple(sorted(switches, key=network.branch_index.__getitem__))
-
-
 def _load(method: str) -> Method:
     module, function = METHODS[method]
     try:
@@ -160,20 +144,16 @@ def _confirm(reduction: Reduction, method: str, answer: Answer, seconds: float) 
     cut_off = np.flatnonzero(live_nodes(network, network.normal) & ~live_nodes(network, best.state))
     unsupplied = tuple(network.nodes[n].id for n in cut_off if network.nodes[n].has_demand)
     return Reconfiguration(
+        **vars(best),
         method=method,
         start=study.start,
-        state=best.state,
         initial_loss_kw=study.judge(study.start).loss_kw,
-        loss_kw=best.loss_kw,
-        min_v_pu=best.min_v_pu,
-        max_loading=best.max_loading,
-        breaches=best.breaches,
         unsupplied=unsupplied,
         proof=answer.proof if answer.states and best.state == reduction.state(answer.states[0]) else None,
         warnings=tuple(_warnings(best, unsupplied)),
         notes=(*answer.notes, *notes),
         seconds=seconds,
-        _study=study,
+        study=study,
     )
 
 

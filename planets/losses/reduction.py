@@ -44,6 +44,9 @@ class Reduction:
         self._leave_spare_lines_dead(closed)
         return State(frozenset(self.network.branches[b].id for b in np.flatnonzero(~closed)), self._generators)
 
+    def ties(self, state: State) -> Ties:
+        return self.grid.spanning(~self.network.closed(state)[self.branches])
+
     def operations_left(self, most: int | None) -> int | None:
         """How many of so many operations may be in the grid, once the isolation has had its own."""
         if most is None:
@@ -101,7 +104,7 @@ class Reduction:
         nodes = np.concatenate([network.sources[:1], np.flatnonzero(self._reached & ~source)])
         number = np.zeros(len(source), dtype=np.intp)
         number[nodes] = np.arange(len(nodes))
-        demand, counts = np.array(self.study.demands)[:, nodes] / BASE_KVA, np.ones(1)
+        demand, counts = np.array(self.study.demands)[:, nodes] / BASE_KVA, np.ones(1, dtype=np.intp)
         if len(demand) > 1:
             demand, counts = np.unique(demand, axis=0, return_counts=True)
         demand[:, ROOT] = 0

@@ -10,7 +10,8 @@ here it has two parts, of either sign, so that reactive power and generation cou
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_RESULT, Conshdlr, quicksum
+from pyscipopt import Conshdlr, quicksum
+from pyscipopt.scip import PY_SCIP_RESULT as SCIP_RESULT
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
@@ -65,7 +66,7 @@ def _voltages(programme: Programme, p: list[Any], q: list[Any]) -> None:
         programme.add_ohms_law(edge, volts, z.real * p[edge] + z.imag * q[edge])
 
 
-class _Connectivity(Conshdlr):  # type: ignore[misc]
+class _Connectivity(Conshdlr):
     """Cuts, added when broken: arcs enter a set of nodes without the root at least as much as they enter any one."""
 
     def __init__(self, grid: Grid, arcs: list[Any]) -> None:

@@ -1,6 +1,6 @@
 """The question that a reconfiguration answers, and the AC load flow that judges every answer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -21,13 +21,17 @@ Slot = int | Literal["all"] | None
 
 @dataclass(frozen=True)
 class Verdict:
-    """A state under the AC load flow: the mean of its losses, and the worst of all else, over the slots studied."""
+    """A state under the AC load flow: the mean of its losses, and the worst of all else, over the slots studied.
+
+    The figures are NaN if the load flow has no solution.
+    """
 
     state: State
+    operations: int  # switches in another position than at the start; a safe way there may take more steps
     loss_kw: float
     min_v_pu: float
     max_loading: float
-    breaches: tuple[Breach, ...]
+    breaches: tuple[Breach, ...]  # empty if the state is within its limits
 
     @property
     def cost(self) -> Cost:
@@ -76,13 +80,20 @@ class Study:
         """What is to be isolated."""
         return work_areas(self.workable, [Job("", self.isolate, 1)])[""]
 
+    def moves(self, state: State) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The switches to open, and those to close."""
+        return in_order(self.network, state.open - self.start.open), in_order(
+            self.network, self.start.open - state.open
+        )
+
     def judge(self, state: State) -> Verdict:
         flows = self._load_flow.solve_demands(state, self.demands)
         return Verdict(
             state,
+            operations=len(state.open ^ self.start.open),
             loss_kw=float(np.mean([flow.loss_kw for flow in flows])),
-            min_v_pu=min(flow.min_v_pu for flow in flows),
-            max_loading=max(flow.max_loading for flow in flows),
+            min_v_pu=float(np.min([flow.min_v_pu for flow in flows])),
+            max_loading=float(np.max([flow.max_loading for flow in flows])),
             breaches=self._worst_breaches(flows),
         )
 
@@ -118,6 +129,11 @@ class Study:
                 touches = "touches" if sources[0] in place_nodes(self.network, place) else "has no usable switch before"
                 message = f"{place} cannot be isolated: it {touches} the source {self.network.nodes[sources[0]].id}."
                 yield Problem(message, "Choose a place beyond the feeder's first switch.")
+
+
+def in_order(network: Network, switches: Iterable[str]) -> tuple[str, ...]:
+    """As in the branches table."""
+    return tuple(sorted(switches, key=network.branch_index.__getitem__))
 
 
 def slot_count(network: Network) -> int:

@@ -48,7 +48,7 @@ class Sweep:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self.nodes_solved = 0
+        self.effort = 0.0  # spent so far, in units of some 6 µs
         self._tails, self._heads = grid.ends.ravel(), grid.ends[:, ::-1].ravel()
         self._arcs = np.argsort(self._tails, kind="stable")
         self._places = np.argsort(self._arcs).reshape(-1, 2)
@@ -68,12 +68,13 @@ class Sweep:
             changed = np.zeros(len(arc), dtype=bool)
             changed[like.feeder[moved]] = changed[like.feeder[self._tails[arc[moved]]]] = True
             order = order[changed[like.feeder[order]]]
-            feeder, current, loss, excess = (old.copy() for old in (like.feeder, like.current, like.loss, like.excess))
+            feeder, current = like.feeder.copy(), like.current.copy()
+            loss, excess = like.loss.copy(), like.excess.copy()
         if len(order):
             tree = _Tree(order, self._tails[arc[order]], len(arc))
             feeder[order] = order[tree.tops]
             current[order], loss[order], excess[order] = self._flow(tree, arc[order])
-        self.nodes_solved += len(order)
+        self.effort += 50 + len(order) * len(self.grid.shares) / 12 + len(arc) / 100
         return Radial(ties, arc, feeder, current, loss, excess, Cost(round(excess.sum(), 6), float(loss.sum())))
 
     def _walk(self, ties: Ties) -> tuple[Ints, Ints]:
@@ -146,13 +147,13 @@ class _Tree:
     def below(self, values: Complexes) -> Complexes:
         """For each node, the sum over itself and all that it feeds."""
         running = values.cumsum(axis=0)
-        return running.take(self._last, axis=0) - running + values
+        return np.asarray(running.take(self._last, axis=0) - running + values)
 
     def above(self, values: Complexes | Floats) -> Complexes:
         """For each node, the sum over its path from the source."""
         finished = np.zeros((len(values) + 1, values.shape[1]), dtype=complex)
         values.take(self._by_last, axis=0).cumsum(axis=0, out=finished[1:])
-        return values.cumsum(axis=0) - finished.take(self._passed, axis=0)
+        return np.asarray(values.cumsum(axis=0) - finished.take(self._passed, axis=0))
 
     def of_children(self, values: Complexes) -> Complexes:
         total = np.zeros_like(values)

@@ -1,0 +1,1 @@
+"""What `planets flow` and `planets reconfigure` print and write."""
