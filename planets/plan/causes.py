@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from planets.network.flow import PartFlow
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
 from planets.network.model import Complexes, Mask, Network
 from planets.network.topology import infeeds, live_nodes
@@ -16,6 +17,7 @@ from planets.plan.model import Plan
 from planets.words import listing
 
 CauseKind = Literal["work area", "no other path", "limit", "no demand", "not transferred", "earlier plan"]
+_Broken = tuple[float, str, str]  # a broken limit: its excess, its element, and both in words
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,30 +162,50 @@ class DeadParts:
         return {b for b, _ in around}, [root for root in infeeds(network, self._state) if root in touched]
 
     def _try(self, tie: str, branches: list[int], roots: list[int]) -> _Trial:
-        network, limits = self.network, self.case.limits[self.slot]
         flow = self.case.load_flow.solve_part(np.unique(branches), roots, self._net_kva[None])
-        amps, volts = flow.current_a[0], flow.v_pu[0]
-        if not np.isfinite(volts).all():
+        if not np.isfinite(flow.v_pu).all():
             return _Trial(np.inf, tie, outcome="would collapse the voltage")
+        broken = [*self._worst_current(flow), *self._worst_voltages(flow), *self._overloaded_generators(flow, roots)]
+        excess, element, outcome = max(broken, default=(0.0, "", ""))
+        return _Trial(excess, tie, element, outcome)
 
-        found = [_Trial(0.0, tie)]
-        max_a, v_min, v_max = limits.max_a[flow.branches], limits.v_min[flow.nodes], limits.v_max[flow.nodes]
+    def _worst_current(self, flow: PartFlow) -> Iterator[_Broken]:
+        amps, max_a = flow.current_a[0], self.case.limits[self.slot].max_a[flow.branches]
         over = (amps - CURRENT_TOLERANCE_A) / max_a - 1
         if over[k := over.argmax()] > 0:
-            branch = network.branches[flow.branches[k]].id
-            found.append(_Trial(over[k], tie, branch, f"would put {amps[k]:.1f} A on {branch} (limit {max_a[k]:.1f})"))
-        for beyond, limit in ((v_min - volts, v_min), (volts - v_max, v_max)):
+            branch = self.network.branches[flow.branches[k]]
+            value, limit = _told_apart(amps[k], max_a[k], decimals=0)
+            allowed = f"rated {limit} A" if max_a[k] == branch.max_a else f"already overloaded at {limit} A"
+            yield over[k], branch.id, f"would put {value} A on {branch.id} ({allowed})"
+
+    def _worst_voltages(self, flow: PartFlow) -> Iterator[_Broken]:
+        limits, settings, volts = self.case.limits[self.slot], self.case.week.settings, flow.v_pu[0]
+        for sign, bounds, as_set in ((-1, limits.v_min, settings.v_min), (1, limits.v_max, settings.v_max)):
+            beyond = sign * (volts - bounds[flow.nodes])
             if beyond[k := beyond.argmax()] > VOLTAGE_TOLERANCE_PU:
-                node = network.nodes[flow.nodes[k]].id
-                outcome = f"would take {node} to {volts[k]:.4f} pu (limit {limit[k]:.4f})"
-                found.append(_Trial(beyond[k], tie, node, outcome))
+                node, bound = self.network.nodes[flow.nodes[k]].id, bounds[flow.nodes[k]]
+                value, limit = _told_apart(volts[k], bound, decimals=3)
+                allowed = f"limit {limit}" if bound == as_set else f"already out of limits at {limit}"
+                yield beyond[k], node, f"would take {node} to {value} pu ({allowed})"
+
+    def _overloaded_generators(self, flow: PartFlow, roots: list[int]) -> Iterator[_Broken]:
+        output_kva = dict(zip(roots, np.abs(flow.infeed_kva[0]), strict=True))
         for placed in self._state.generators:
-            if (root := network.node_index[placed.node]) in roots:
-                unit, kva = self.case.week.generator_by_id[placed.generator], abs(flow.infeed_kva[0, roots.index(root)])
-                outcome = f"would ask {kva:.0f} kVA of generator {unit.id} (rated {unit.rating_kva:g})"
-                found += [_Trial(kva / unit.rating_kva - 1, tie, unit.id, outcome)] if kva > unit.rating_kva else []
-        return max(found)
+            unit = self.case.week.generator_by_id[placed.generator]
+            if (kva := output_kva.get(self.network.node_index[placed.node], 0)) > unit.rating_kva:
+                value, limit = _told_apart(kva, unit.rating_kva, decimals=0)
+                yield (
+                    kva / unit.rating_kva - 1,
+                    unit.id,
+                    f"would ask {value} kVA of generator {unit.id} (rated {limit})",
+                )
 
     @cached_property
     def _net_kva(self) -> Complexes:
         return self.network.net_kva(self.slot)
+
+
+def _told_apart(value: float, limit: float, decimals: int) -> tuple[str, str]:
+    """Two figures, with more decimals if it takes more to show that they differ."""
+    decimals = next((n for n in range(decimals, 7) if round(value, n) != round(limit, n)), decimals)
+    return f"{value:.{decimals}f}", f"{limit:.{decimals}f}"

@@ -21,7 +21,7 @@ class Transfer:
     """Nodes beyond a work area that stay on by another way."""
 
     ties: tuple[str, ...]  # the normally open switches closed for them
-    feeder: str  # the branch by which their new feeder leaves its substation; empty at a substation or on a generator
+    feeder: str  # their new feeder, by the name or id of its first branch; empty at a substation or on a generator
     generator: str
     nodes: tuple[str, ...]
     customers: int

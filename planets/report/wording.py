@@ -80,10 +80,8 @@ def proof(digest: Digest) -> str:
     weighted = is_weighted(digest)
     energy = f"{figure(bound.weighted_kwh if weighted else bound.unserved_kwh)} {'weighted ' if weighted else ''}kWh"
     plans = "plan of these jobs" if digest.left_out else "plan"
-    return (
-        f"Not proven best. No {plans} loses less than {energy}, "
-        f"and none that loses no more than this one costs less than {figure(bound.cost)}."
-    )
+    cost = f", and none that loses no more than this one costs less than {figure(bound.cost)}" if bound.cost else ""
+    return f"Not proven best. No {plans} loses less than {energy}{cost}."
 
 
 def is_weighted(digest: Digest) -> bool:

@@ -69,6 +69,12 @@ def test_the_branch_that_limits_a_transfer_is_named_with_its_current():
     assert amps == pytest.approx((400 + 500 + 300) / 11 / sqrt(3), rel=0.01)
 
 
+def test_a_branch_that_is_overloaded_as_normal_may_take_nothing_more():
+    cause = beyond_b(edited(two_feeders(), S4={"max_a": 40}, c={"p_kw": 1}))
+    after, before = re.search(r"put ([\d.]+) A on S4 \(already overloaded at ([\d.]+) A", cause.text).groups()
+    assert float(after) > float(before) == pytest.approx(900 / 11 / sqrt(3), rel=0.01)
+
+
 def test_the_voltage_that_limits_a_transfer_is_named():
     cause = beyond_b(two_feeders(r_ohm=20), v_min=0.97)
     assert (cause.kind, cause.element) == ("limit", "c")
