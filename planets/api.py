@@ -96,15 +96,17 @@ def _planned(
     from planets.scheduling.planner import schedule  # OR-Tools takes half a second to load, and a check needs none
 
     barred = inoperable(case.network, case.week.settings)
-    while True:
-        plan = schedule(case, budget, barred, replanning, progress)
+    plan = schedule(case, budget, barred, replanning, progress)
+    while plan.steps is None:
         try:
             plan = replace(plan, steps=sequence_week(case, plan, replanning.steps_done if replanning else ()))
-            break
         except NoSafeOrderError as error:
-            if error.switches <= barred or not budget.left:
+            if error.switches <= barred:
                 raise NoPlanError(f"The best plan found cannot be switched safely. {error}") from error
+            # What is then proven without those switches is not proven for the network.
             barred |= error.switches
+            plan = schedule(case, budget.afterwards(max(budget.left, 2.0)), barred, replanning, progress)
+            plan = replace(plan, status="feasible", bound=Score(unserved_kwh=0.0, weighted_kwh=0.0, cost=0.0))
     if faults := _verdict(case, plan).violations:
         found = " ".join(map(str, faults[:5]))
         raise NoPlanError(f"The plan failed its own check, and is withheld. This is a fault in PLANETS. {found}")

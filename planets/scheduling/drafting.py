@@ -91,13 +91,17 @@ class Drafter:
                     self._surcharges.setdefault((jobs, other), unexplained)
 
     def _study_alone(self, task: Task) -> None:
-        problem, grid = self.problem, self.problem.grid
+        """The model studies the heaviest, a middling and the lightest slot. The others borrow what it finds."""
+        problem, grid, key = self.problem, self.problem.grid, frozenset([task.id])
         slots = [slot for slot in problem.open_slots if any(slot in outage for outage in task.outages.values())]
-        for slot in slots:
-            if (frozenset([task.id]), slot) not in self._surcharges and self.studies.budget.left:
-                setting = self.studies.restore([task], slot)
-                kwh = grid.lost_kwh(self.studies.shed(setting, [task]), slot) if setting else inf
-                self._surcharges[frozenset([task.id]), slot] = kwh
+        if (key, slots[0]) in self._surcharges or not self.studies.has_time:
+            return
+        cut_off = problem.cut_off(task)
+        slots.sort(key=lambda slot: -grid.lost_kwh(cut_off, slot))
+        studied = dict.fromkeys([slots[0], slots[len(slots) // 2], slots[-1]])
+        for slot in studied | dict.fromkeys(slots):
+            setting = self.studies.restore([task], slot, quick=slot not in studied)
+            self._surcharges[key, slot] = grid.lost_kwh(self.studies.shed(setting, [task]), slot) if setting else inf
 
     def _note_failure(self, out: list[Task], slot: int) -> None:
         culprits = out

@@ -24,12 +24,12 @@ from planets.scheduling.switches import SwitchVariables, count_operations, fixed
 class Scope:
     freedom: Mapping[int, Freedom]  # by slot; other slots stay as they are
     options: Options = field(default_factory=dict)  # by job; other jobs stay as they are
-    most_routes: int = 2000  # in a slot
+    routes_per_block: float = 6  # on average
     strict: bool = False  # leave out any limit that is not sure to hold, so that the answer is a proof
 
     def route_maps(self, problem: Problem) -> dict[int, RouteMap]:
         return {
-            slot: RouteMap(problem.passages, freedom, slot, self.most_routes, self.strict)
+            slot: RouteMap(problem.passages, freedom, slot, self.routes_per_block, self.strict)
             for slot, freedom in sorted(self.freedom.items())
         }
 

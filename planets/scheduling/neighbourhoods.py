@@ -4,27 +4,28 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 
-from planets.scheduling.districts import Districts
 from planets.scheduling.model import Scope
-from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.record import Record
 from planets.scheduling.routes import Freedom
 from planets.scheduling.studies import Studies
 from planets.scheduling.tasks import Option, Task
 
-_FAR_STARTS = 16  # in a longer calendar, a neighbourhood offers a job a sample of its starts
+_OPTIONS = 60  # other starts on offer in one neighbourhood, shared among its jobs
 
 
 class Neighbourhoods:
-    def __init__(self, problem: Problem, districts: Districts, studies: Studies, random: Random) -> None:
-        self.problem, self.districts, self.studies, self.random = problem, districts, studies, random
-        self._live = [task for task in problem.tasks.values() if any(map(self._open_part, task.outages.values()))]
+    def __init__(self, record: Record, studies: Studies, random: Random) -> None:
+        self.record, self.studies, self.random = record, studies, random
+        self.problem, self.districts = record.problem, studies.districts
+        self._live = [task for task in self.problem.tasks.values() if any(map(self._open_part, task.outages.values()))]
 
-    def whole(self, draft: Draft, most_routes: int) -> Scope:
+    def whole(self, routes_per_block: float) -> Scope:
         """Every job, switch and generator site."""
         problem, grid = self.problem, self.problem.grid
         sites = frozenset(range(len(grid.network.nodes))) if problem.case.week.generators else frozenset()
-        freedom = {slot: Freedom(draft.settings[slot - 1], grid.operable, sites) for slot in problem.open_slots}
-        return Scope(freedom, {job: task.outages.keys() for job, task in problem.tasks.items()}, most_routes, True)
+        settings = self.record.best.settings
+        freedom = {slot: Freedom(settings[slot - 1], grid.operable, sites) for slot in problem.open_slots}
+        return Scope(freedom, self.record.options, routes_per_block, strict=True)
 
     def tour(self, size: int) -> Iterator[list[Task]]:
         """All jobs, in groups of neighbours."""
@@ -35,16 +36,20 @@ class Neighbourhoods:
             left = [task for task in left if task not in group]
             yield group
 
-    def near_in_network(self, draft: Draft, size: int) -> list[Task]:
-        return self._neighbours(self._seed(draft), self._live, size)
+    def near_in_network(self, size: int) -> list[Task]:
+        return self._neighbours(self._seed(), self._live, size)
 
-    def near_in_time(self, draft: Draft, size: int) -> list[Task]:
+    def near_in_time(self, size: int) -> list[Task]:
         """A job, its neighbours, and jobs that hold the crews at some other time it could run."""
-        seed = self._seed(draft)
-        targets = [option for option in (draft.dates[seed.id], self.random.choice([*seed.outages])) if option]
+        seed = self._seed()
+        targets = [
+            option
+            for option in (self.record.best.dates[seed.id], self.random.choice([*self.record.options[seed.id]]))
+            if option
+        ]
 
         def distance(task: Task) -> float:
-            booking = draft.dates[task.id]
+            booking = self.record.best.dates[task.id]
             gaps = [max(booking.start - t.end, t.start - booking.end, 0) for t in targets if booking]
             return min(gaps, default=0) + 2 * self.random.random()
 
@@ -52,41 +57,41 @@ class Neighbourhoods:
         others = sorted((task for task in self._live if task not in group and not task.begun), key=distance)
         return group + others[: size - len(group)]
 
-    def scope(self, draft: Draft, tasks: Sequence[Task], moving: bool, width: int | None) -> Scope:
+    def scope(self, tasks: Sequence[Task], moving: bool, width: int | None) -> Scope:
         """`width` also frees the loops of the jobs' ties, and that many more ties; None frees only what is in use."""
         problem = self.problem
-        options = {task.id: self._options(task, draft.dates[task.id]) for task in tasks if moving}
+        options = {task.id: self._options(task, _OPTIONS // len(tasks)) for task in tasks if moving}
         spans: dict[int, list[int]] = defaultdict(list)
         sites: dict[int, set[int]] = defaultdict(set)
         for task in tasks:
-            choices = options.get(task.id, [draft.dates[task.id]])
+            choices = options.get(task.id, [self.record.best.dates[task.id]])
             slots = sorted({slot for option in choices for slot in self._open_part(task.outages[option])})
-            for link in self._links(draft, task, width, len(tasks)):
+            for link in self._links(task, width, len(tasks)):
                 spans[link] += slots[:1] + slots[-1:]
             for slot in slots if problem.case.week.generators else ():
-                sites[slot] |= self.districts.sites(self._cut_off(task))
+                sites[slot] |= self.districts.sites(problem.cut_off(task))
         links: dict[int, set[int]] = defaultdict(set)
         for link, ends in spans.items():
             for slot in range(min(ends, default=1), max(ends, default=0) + 1):
                 links[slot].add(link)
         feeders = problem.feeders(link for task in tasks for link in task.border)
         for slot in problem.open_slots:
-            links[slot] |= self.districts.related(draft.settings[slot - 1], feeders)
+            links[slot] |= self.districts.related(self.record.best.settings[slot - 1], feeders)
         freedom = {
-            slot: Freedom(draft.settings[slot - 1], frozenset(links[slot]), frozenset(sites[slot]))
+            slot: Freedom(self.record.best.settings[slot - 1], frozenset(links[slot]), frozenset(sites[slot]))
             for slot in problem.open_slots
             if links[slot]
         }
         return Scope(freedom, options)
 
-    def _links(self, draft: Draft, task: Task, width: int | None, company: int) -> frozenset[int]:
+    def _links(self, task: Task, width: int | None, company: int) -> frozenset[int]:
         problem, districts, grid = self.problem, self.districts, self.problem.grid
         links = task.border | problem.ties(task) | self.studies.useful[task.id]
         shedding = False
-        for slot in self._open_part(task.outages[draft.dates[task.id]]):
-            setting = draft.settings[slot - 1]
+        for slot in self._open_part(task.outages[self.record.best.dates[task.id]]):
+            setting = self.record.best.settings[slot - 1]
             links |= districts.related(setting, problem.feeders(task.border))
-            shed = self.studies.shed(setting, problem.out(draft.dates, slot))
+            shed = self.studies.shed(setting, problem.out(self.record.best.dates, slot))
             shedding |= any(grid.feeder_of[section] in problem.reach[task.id] for section in shed)
         if width is None:
             return links
@@ -97,23 +102,23 @@ class Neighbourhoods:
             links |= districts.shedding_points(s for s, feeder in enumerate(grid.feeder_of) if feeder in feeders)
         return links | districts.transfer_points(ties)
 
-    def _cut_off(self, task: Task) -> frozenset[int]:
-        return frozenset[int]().union(*(cutoff.sections for cutoff in self.problem.cutoffs([task])))
+    def _options(self, task: Task, most: int) -> list[Option]:
+        current = self.record.best.dates[task.id]
+        options = (
+            self.record.promising if self.record.energy_proven or self.random.random() < 0.5 else self.record.options
+        )
+        others = [booking for booking in options[task.id] if booking and booking != current]
+        return [current, *self.random.sample(others, min(max(most, 3), len(others)))]
 
-    def _options(self, task: Task, current: Option) -> list[Option]:
-        others: list[Option] = [booking for booking in task.bookings if booking != current]
-        if len(others) > _FAR_STARTS:
-            others = self.random.sample(others, _FAR_STARTS)
-        return [current, *others]
-
-    def _seed(self, draft: Draft) -> Task:
+    def _seed(self) -> Task:
         """Any job, but more often one that sheds load or is left out."""
         problem, troubled = self.problem, set[int]()
         for slot in problem.open_slots:
-            shed = self.studies.shed(draft.settings[slot - 1], problem.out(draft.dates, slot))
+            shed = self.studies.shed(self.record.best.settings[slot - 1], problem.out(self.record.best.dates, slot))
             troubled.update(problem.grid.feeder_of[section] for section in shed)
         weights = [
-            4 if draft.dates[task.id] is None or troubled & problem.feeders(task.border) else 1 for task in self._live
+            4 if self.record.best.dates[task.id] is None or troubled & problem.feeders(task.border) else 1
+            for task in self._live
         ]
         return self.random.choices(self._live, weights)[0]
 

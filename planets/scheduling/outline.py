@@ -7,13 +7,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from planets.network.model import Placement
+from planets.scheduling.budget import Budget
 from planets.scheduling.cutoffs import Cutoff
-from planets.scheduling.dates import DateVariables, add_date_rules
+from planets.scheduling.dates import DateVariables, Options, add_date_rules
 from planets.scheduling.descent import Descender
 from planets.scheduling.formula import FALSE, TRUE, Literal, Terms, holds
 from planets.scheduling.goals import goals, priced, unserved_energy
 from planets.scheduling.grid import Setting
 from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.solver import minimise
 from planets.scheduling.switches import Darkness, SwitchVariables, count_operations, fixed_darkness, open_borders
 
 
@@ -29,16 +31,20 @@ class Surcharge:
     kwh: float
 
 
+@dataclass(frozen=True)
+class Knowledge:
+    options: Options  # those that a plan at least as good as the best so far can take
+    cutoffs: Sequence[Cutoff]
+    surcharges: Sequence[Surcharge] = ()
+
+
 class Outline(Descender):
-    def __init__(
-        self, problem: Problem, hint: Draft, cutoffs: Sequence[Cutoff], surcharges: Iterable[Surcharge], switching: bool
-    ) -> None:
+    def __init__(self, problem: Problem, hint: Draft, knowledge: Knowledge, switching: bool) -> None:
         """Without `switching` it knows dates and energy alone, and solves much sooner."""
         super().__init__()
         self.problem, self._hint = problem, hint
         grid = problem.grid
-        options = {job: task.outages.keys() for job, task in problem.tasks.items()}
-        self.dates = DateVariables(self.formula, problem.tasks, options, hint.dates)
+        self.dates = DateVariables(self.formula, problem.tasks, knowledge.options, hint.dates)
         add_date_rules(self.dates, problem.rules)
         self.switches, self.dark = SwitchVariables(self.formula, grid), {}
         generators: list[tuple[Placement, Literal]] = []
@@ -47,7 +53,7 @@ class Outline(Descender):
             self.dark[slot] = fixed_darkness(grid, grid.dead(setting))
             generators += [(place, TRUE) for place in setting.generators]
 
-        self._cutoffs = [cutoff for cutoff in cutoffs if self._matters(cutoff, switching)]
+        self._cutoffs = [cutoff for cutoff in knowledge.cutoffs if self._matters(cutoff, switching)]
         if switching:
             self._add_switches()
         self._atoms = self._group_sections()
@@ -57,7 +63,7 @@ class Outline(Descender):
             count_operations(self.dates, self.switches, self._cutoffs, {s: self.dark[s] for s in problem.open_slots})
         self.plain_goals = goals(problem, self.dates, self.switches, self.dark, generators)
         self.goals = priced(
-            problem, replace(self.plain_goals, energy=self.plain_goals.energy + self._price(surcharges))
+            problem, replace(self.plain_goals, energy=self.plain_goals.energy + self._price(knowledge.surcharges))
         )
 
     @property
@@ -70,6 +76,26 @@ class Outline(Descender):
         )
         return Draft(self.dates.read(values), tuple(settings))
 
+    def viable_options(self, most_kwh: float, least_kwh: float, budget: Budget, seconds: float) -> tuple[Options, bool]:
+        """The options that some solution within `most_kwh` takes, and whether those are proven to be all.
+
+        It asks for ever new ones, at a bonus that outweighs any energy between a known bound and the limit.
+        """
+        until, energy, bonus = budget.spent + seconds, self.goals.energy, max(most_kwh - least_kwh, 0.0) + 1
+        self.formula.at_most(energy, most_kwh)
+        takes = self.dates.takes
+        unseen = {taken for job in takes for taken in takes[job].values() if not self.formula.hinted(taken)}
+        proven = True
+        while unseen:
+            goal = energy + [(taken, -bonus) for taken in sorted(unseen)]
+            outcome = minimise(self.formula, goal, budget, (until - budget.spent) / 2)
+            fresh = {taken for taken in unseen if any(holds(taken, values) for values in outcome.solutions)}
+            unseen -= fresh
+            if not fresh or budget.spent > until:
+                proven = outcome.proven and not (fresh or outcome.impossible)
+                break
+        return {job: [option for option, taken in takes[job].items() if taken not in unseen] for job in takes}, proven
+
     def unserved_kwh(self, weighted: bool) -> Terms:
         """Energy alone, with no allowance for moves."""
         grid = self.problem.grid
@@ -81,11 +107,17 @@ class Outline(Descender):
         return has_demand and (switching or not cutoff.ties) and not self.problem.case.week.generators
 
     def _add_switches(self) -> None:
+        """Each border and tie, from the first slot in which it may be needed to the last."""
         problem = self.problem
-        links = {link for task in problem.tasks.values() for link in task.border}
-        links.update(tie for cutoff in self._cutoffs for tie in cutoff.ties)
-        for link in sorted(links):
-            for slot in problem.open_slots:
+        needs = [([job], task.border) for job, task in problem.tasks.items()]
+        needs += [(sorted(cutoff.jobs), cutoff.ties) for cutoff in self._cutoffs]
+        spans = defaultdict(list, {link: [problem.now] for link in self.switches.off})
+        for jobs, links in needs:
+            slots = [s for s in problem.open_slots if all(self.dates.out(job, s) != FALSE for job in jobs)]
+            for link in links if slots else ():
+                spans[link] += slots
+        for link, slots in sorted(spans.items()):
+            for slot in range(min(slots), max(slots) + 1):
                 self.switches.off[link][slot] = self.formula.flag(link in self._hint.settings[slot - 1].off)
         open_borders(self.dates, self.switches, problem.open_slots)
 

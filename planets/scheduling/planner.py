@@ -65,7 +65,11 @@ class _Watcher:
         search = self._search
         problem, draft, budget = search.problem, search.record.draft, search.budget
         if draft is not None and draft is not self._draft:
-            needed = None in draft.dates.values() or not (_ranks_plainly(problem) and _is_unweighted(problem))
+            needed = (
+                None in draft.dates.values()
+                or problem.out(draft.dates, len(draft.settings) + 1)
+                or not (_ranks_plainly(problem) and _is_unweighted(problem))
+            )
             budget.reserve = min(_EPILOGUE_SHARE * budget.seconds, _EPILOGUE_SECONDS) if needed else 0.0
             self._draft, self._score = draft, self._progress and score(problem.case, problem.plan(draft))
         if self._progress:
@@ -124,6 +128,7 @@ def _after_week(search: Search, draft: Draft) -> State | None:
     final = draft.settings[-1]
     if outlasting != problem.out(draft.dates, last):
         search.studies.budget = search.budget.afterwards(1.0)
+        search.studies.allow(1.0)
         final = search.studies.restore(outlasting, last, like=final) or final
     return problem.grid.state(final)
 

@@ -54,6 +54,10 @@ class Problem:
         stranded = (cutoff.sections for cutoff in self.cutoffs(tasks) if not cutoff.ties)
         return frozenset[int]().union(*(task.area for task in tasks), *stranded)
 
+    def cut_off(self, task: Task) -> frozenset[int]:
+        """The sections that a job parts from their normal supply."""
+        return frozenset[int]().union(*(cutoff.sections for cutoff in self.cutoffs([task])))
+
     def ties(self, task: Task) -> frozenset[int]:
         """The ties that can pick up what a job cuts off."""
         return frozenset[int]().union(*(cutoff.ties for cutoff in self.cutoffs([task])))

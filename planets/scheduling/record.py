@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import inf
 
 from planets.scheduling.budget import Budget
+from planets.scheduling.dates import Options
 from planets.scheduling.goals import Rank, is_same, rank
 from planets.scheduling.problem import Draft, Problem
 
@@ -23,6 +24,8 @@ class Record:
         self.draft: Draft | None = None
         self.rank = Rank((2**62,), inf, inf, inf)
         self.bounds = Bounds()
+        self.options: Options = {job: list(task.outages) for job, task in problem.tasks.items()}
+        self.promising = self.options
         self.improved_at = 0.0
 
     def offer(self, draft: Draft | None) -> None:
@@ -34,7 +37,15 @@ class Record:
             if offered.omissions != self.rank.omissions:
                 self.bounds = Bounds()
             self.draft, self.rank, self.improved_at = draft, offered, self.budget.spent
+            self.promising = {
+                job: list(dict.fromkeys([*some, draft.dates[job]])) for job, some in self.promising.items()
+            }
             self.budget.on_tick()
+
+    @property
+    def best(self) -> Draft:
+        assert self.draft is not None
+        return self.draft
 
     @property
     def energy_proven(self) -> bool:

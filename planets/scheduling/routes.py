@@ -51,12 +51,12 @@ class Route:
 
 
 class RouteMap:
-    """The blocks that the free links touch, and up to about `most` routes to them, the least unusual first.
+    """The blocks that the free links touch, and up to about `per_block` routes to each, the least unusual first.
 
     Where `strict`, a route is only dropped if it is certainly overloaded; `complete` then says that none is missing.
     """
 
-    def __init__(self, passages: Passages, freedom: Freedom, slot: int, most: int, strict: bool) -> None:
+    def __init__(self, passages: Passages, freedom: Freedom, slot: int, per_block: float, strict: bool) -> None:
         grid = passages.grid
         self.freedom, self.slot = freedom, slot
         self._passages, self._strict = passages, strict
@@ -78,6 +78,7 @@ class RouteMap:
         self._queue: list[tuple[int, int, Route]] = []
         self._ticket = count()
         self._start_at_infeeds()
+        most = per_block * len(self.blocks)
         while self._queue and (len(self.routes) < most or self._queue[0][0] == 0):
             detours, _, route = heapq.heappop(self._queue)
             self._accept(route, detours)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from random import Random
 
 from planets.scheduling.budget import Budget
+from planets.scheduling.dates import Options
 from planets.scheduling.districts import Districts
 from planets.scheduling.drafting import Drafter
 from planets.scheduling.formula import total
 from planets.scheduling.grid import NORMAL
 from planets.scheduling.model import Scope, WeekModel
 from planets.scheduling.neighbourhoods import Neighbourhoods
-from planets.scheduling.outline import Outline, Surcharge
+from planets.scheduling.outline import Knowledge, Outline, Surcharge
 from planets.scheduling.problem import Draft, Problem
 from planets.scheduling.record import Record
 from planets.scheduling.routes import RouteMap
@@ -21,7 +22,6 @@ from planets.scheduling.tasks import Task
 _PATIENCE_SECONDS = 5.0  # a search with no time limit stops after this long without gain, or as long as it has run
 _WHOLE_ROUTES = 6000  # over all slots: the largest whole model worth a try in the first round
 _DATE_ATTEMPTS = 5
-_GROUP = 5
 
 
 @dataclass
@@ -43,14 +43,22 @@ class Search:
         self.studies = Studies(problem, districts, budget)
         self.drafter = Drafter(problem, self.studies)
         self._random = Random(budget.seed)
-        self._neighbourhoods = Neighbourhoods(problem, districts, self.studies, self._random)
+        self._neighbourhoods = Neighbourhoods(self.record, self.studies, self._random)
         self._effort = 1.0
         self._settled: dict[str, object] = {}  # by stage, what it knew when it last ran to the end
         self._moved, self._widened, self._reworked = _Appetite(5), _Appetite(2), _Appetite(2)
 
     def run(self) -> None:
         while not self._done:
-            for stage in (self._choose_dates, self._share_switching, self._polish, self._prove, self._wander):
+            for stage in (
+                self._choose_dates,
+                self._narrow,
+                self._share_switching,
+                self._polish,
+                self._bound_cost,
+                self._prove,
+                self._wander,
+            ):
                 if not self._done and (self.record.draft or stage == self._choose_dates):
                     stage()
             if self.record.draft is None and self._settled.get("dates") == self.drafter.lessons:
@@ -66,18 +74,13 @@ class Search:
         stalled = not budget.strict and record.draft is not None and budget.spent > record.improved_at + patience
         return record.optimal or stalled or not budget.left
 
-    @property
-    def _best(self) -> Draft:
-        assert self.record.draft is not None
-        return self.record.draft
-
     def _slice(self, seconds: float) -> float:
         """Time for one stage, given what it would take on a week of 15 jobs in the first round."""
         return min(seconds * self._effort * max(len(self.problem.tasks) / 15, 1), self.budget.left / 3)
 
-    def outline(self, switching: bool, surcharges: Sequence[Surcharge] = ()) -> Outline:
-        hint = self.record.draft or self._nothing()
-        return Outline(self.problem, hint, self.drafter.cutoffs, surcharges, switching)
+    def outline(self, switching: bool, surcharges: Sequence[Surcharge] = (), options: Options | None = None) -> Outline:
+        knowledge = Knowledge(options or self.record.options, self.drafter.cutoffs, surcharges)
+        return Outline(self.problem, self.record.draft or self._nothing(), knowledge, switching)
 
     def _nothing(self) -> Draft:
         """Every job left out that can be: dates that always keep the rules."""
@@ -87,6 +90,7 @@ class Search:
     def _choose_dates(self) -> None:
         """Dates with the fewest jobs left out and the least energy lost; again for as long as that teaches anything."""
         self.stage = "dates"
+        until = self.budget.spent + self._slice(2)
         for _ in range(_DATE_ATTEMPTS):
             known = self.drafter.lessons
             if self.record.energy_proven or self._done or self._settled.get("dates") == known:
@@ -104,7 +108,7 @@ class Search:
                 self.record.bounds.omissions_proven |= all(descent.proven for descent in omissions)
                 if outline.goals.energy:
                     self.record.bounds.energy = max(self.record.bounds.energy, energy.bound)
-            if self.drafter.lessons == known:
+            if self.drafter.lessons == known or (self.record.draft and self.budget.spent > until):
                 break
         if self.record.draft and self.drafter.surcharges:
             self._bound_energy()
@@ -116,8 +120,10 @@ class Search:
     def _realise(self, sketch: Draft) -> None:
         if self.record.draft is None:
             self.record.offer(self.drafter.complete(sketch, quick=True))
+        self.studies.allow(self._slice(0.8))
         if draft := self.drafter.complete(sketch):
             self.record.offer(draft)
+            self.studies.allow(self._slice(0.8))
             self.drafter.learn(draft)
 
     def _bound_energy(self) -> None:
@@ -131,48 +137,71 @@ class Search:
             bounds.omissions_proven |= not any(self.record.rank.omissions)
             self._settled["energy bound"] = known if energy.proven else None
 
+    def _narrow(self) -> None:
+        """Find the starts that need lose no more energy than the best draft does. Often they are few."""
+        record, surcharges = self.record, self.drafter.surcharges
+        known = self.drafter.lessons, record.rank.omissions, record.rank.energy
+        if self._settled.get("narrowing") == known:
+            return
+        outline = self.outline(switching=False, surcharges=surcharges)
+        for goal in outline.goals.omissions:
+            outline.hold(goal)
+        most = total(outline.goals.energy, outline.formula.hint) if surcharges else record.rank.energy
+        least = most if surcharges else record.bounds.energy
+        record.promising, proven = outline.viable_options(most, least, self.budget, self._slice(1.5))
+        if proven:
+            self._settled["narrowing"] = known
+            if record.bounds.omissions_proven and not surcharges:
+                record.options = record.promising
+
     def _share_switching(self) -> None:
-        """Of the dates that lose no more energy, those with the least waiting and switching; and a bound on cost."""
+        """Of the promising dates, those with the least waiting and switching."""
         self.stage = "switching"
-        for guided in (True, False) if self.drafter.surcharges else (False,):
-            known = self.drafter.lessons, self.record.rank.omissions, self.record.rank.energy
-            if self._settled.get(f"switching {guided}") == known or self._done:
-                continue
-            outline = self.outline(switching=True, surcharges=self.drafter.surcharges if guided else ())
+        record, surcharges = self.record, self.drafter.surcharges
+        if self._settled.get("switching") != record.promising:
+            outline = self.outline(switching=True, surcharges=surcharges, options=record.promising)
+            for goal in [*outline.goals.omissions, outline.goals.energy]:
+                outline.hold(goal)
+            cost = outline.descend(outline.goals.cost, self.budget, self._slice(1))
+            self._settled["switching"] = record.promising if cost.proven else None
+            if record.energy_proven and not surcharges and record.promising == record.options:
+                record.bounds.cost = max(record.bounds.cost, cost.bound)
+            self._realise(outline.sketch)
+
+    def _bound_cost(self) -> None:
+        self.stage = "bounding"
+        record = self.record
+        known = len(self.drafter.cutoffs), record.rank.omissions, record.rank.energy, record.options
+        if self._settled.get("cost bound") != known:
+            outline = self.outline(switching=True)
             for goal in outline.goals.omissions:
                 outline.hold(goal)
-            if guided:
-                outline.hold(outline.goals.energy)
-            else:
-                outline.formula.at_most(outline.goals.energy, self.record.rank.energy)
-            cost = outline.descend(outline.goals.cost, self.budget, self._slice(1))
-            self._settled[f"switching {guided}"] = known if cost.proven else None
-            if not guided:
-                self.record.bounds.cost = max(self.record.bounds.cost, cost.bound)
-            if guided or not self.drafter.surcharges:
-                self._realise(outline.sketch)
+            outline.formula.at_most(outline.goals.energy, record.rank.energy)
+            cost = outline.descend(outline.goals.cost, self.budget, self._slice(0.7))
+            record.bounds.cost = max(record.bounds.cost, cost.bound)
+            self._settled["cost bound"] = known if cost.proven else None
 
     def _polish(self) -> None:
         """The best switching for the dates as they are, district by district."""
         self.stage = "polishing"
-        for width in (None, 0):
-            for group in self._neighbourhoods.tour(_GROUP):
+        for size, width in ((15, None), (4, 3)):
+            for group in self._neighbourhoods.tour(size):
                 if self.budget.left and (self.record.rank.bother or not self._done):
-                    self._improve(group, moving=False, width=width)
+                    self._improve(group, moving=True, width=width)
 
     def _prove(self) -> None:
         """The model with everything free, if it is small enough to stand a chance."""
         problem, record = self.problem, self.record
-        most = int(_WHOLE_ROUTES * self._effort / max(len(problem.open_slots), 1))
-        scope, maps = self._neighbourhoods.whole(self._best, most), {}
-        if problem.grid.size > most:
+        most = _WHOLE_ROUTES * self._effort / len(problem.open_slots) / problem.grid.size
+        scope, maps = self._neighbourhoods.whole(most), {}
+        if most < 2:
             return
         for slot, freedom in scope.freedom.items():
             maps[slot] = RouteMap(problem.passages, freedom, slot, most, strict=True)
             if not maps[slot].complete:
                 return
         self.stage = "proving"
-        model, seconds = WeekModel(problem, self._best, scope, maps), self._slice(3)
+        model, seconds = WeekModel(problem, record.best, scope, maps), self._slice(3)
         omissions = [model.descend(goal, self.budget, seconds).proven for goal in model.goals.omissions]
         record.offer(model.draft)
         record.bounds.omissions_proven |= all(omissions)
@@ -194,18 +223,18 @@ class Search:
             kind = self._random.choice([self._moved, self._widened, self._reworked])
             size = round(kind.size)
             if kind is self._moved:
-                solved = self._improve(hoods.near_in_time(self._best, size + 1), moving=True, width=None)
+                solved = self._improve(hoods.near_in_time(size + 1), moving=True, width=None)
             elif kind is self._widened:
-                solved = self._improve(hoods.near_in_network(self._best, 1 + size // 2), moving=False, width=size)
+                solved = self._improve(hoods.near_in_network(1 + size // 2), moving=False, width=size)
             else:
-                solved = self._improve(hoods.near_in_network(self._best, size), moving=True, width=size // 3)
+                solved = self._improve(hoods.near_in_network(size), moving=True, width=size // 3)
             kind.adapt(solved)
 
     def _improve(self, tasks: Sequence[Task], moving: bool, width: int | None) -> bool:
         """Solve one neighbourhood of the best draft. Returns whether it was solved to the end."""
         problem, record = self.problem, self.record
-        scope: Scope = self._neighbourhoods.scope(self._best, tasks, moving, width)
-        model = WeekModel(problem, self._best, scope, scope.route_maps(problem))
+        scope: Scope = self._neighbourhoods.scope(tasks, moving, width)
+        model = WeekModel(problem, record.best, scope, scope.route_maps(problem))
         goals, seconds = model.goals, 0.4 * self._effort**0.5
         settled = (
             [*(goals.omissions if record.bounds.omissions_proven else []), goals.energy] if record.energy_proven else []

@@ -10,6 +10,8 @@ from planets.scheduling.budget import Budget
 from planets.scheduling.formula import Formula, Row, Terms, Values, total
 
 _SMALL_MODEL = 400  # variables; below this, a second worker costs more to start than it brings
+# The bounds come from the linear relaxation of the clauses, so all of them go into it, and at once.
+_WHOLE_LP = "linearization_level: 2 add_lp_constraints_lazily: false root_lp_iterations: 100000"
 
 
 @dataclass(frozen=True)
@@ -85,10 +87,15 @@ def _configure(solver: cp_model.CpSolver, budget: Budget, seconds: float, variab
     parameters.random_seed = budget.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.num_workers = budget.workers if variables > _SMALL_MODEL else 1
-    # Bounds come from the linear relaxation of the clauses; with few cores, the first worker must have it.
-    parameters.linearization_level = 2
-    if 1 < parameters.num_workers < 8:
-        parameters.subsolvers.extend(["max_lp", "core", "default_lp", "quick_restart", "no_lp"])
+    if parameters.num_workers == 1:
+        parameters.merge_text_format(f"{_WHOLE_LP} cut_level: 0")
+    else:
+        parameters.merge_text_format(
+            f'subsolver_params {{ name: "bare_lp" {_WHOLE_LP} cut_level: 0 }}'
+            f'subsolver_params {{ name: "cut_lp" {_WHOLE_LP} }}'
+        )
+        parameters.subsolvers.extend(["bare_lp", "cut_lp", "core", "no_lp", "quick_restart", "pseudo_costs"])
+        parameters.num_full_subsolvers = max(2, parameters.num_workers * 2 // 3)
     parameters.max_presolve_iterations = 1
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from math import inf
 from random import Random
 
 from planets.scheduling.budget import Budget
@@ -14,15 +15,24 @@ from planets.scheduling.routes import Freedom
 from planets.scheduling.tasks import Task
 
 _WIDTHS = (0, 6)  # how many ties beyond a part's own each study may use, tried in turn
-_STUDY_ROUTES = 1200
-_STUDY_SECONDS = 0.5
+_ROUTES_PER_BLOCK = 8
+_STUDY_SECONDS = 0.25
 
 
 class Studies:
     def __init__(self, problem: Problem, districts: Districts, budget: Budget) -> None:
         self.problem, self.grid, self.districts, self.budget = problem, problem.grid, districts, budget
         self.useful: dict[str, set[int]] = defaultdict(set)  # by job, the links that studies moved for it
+        self._until = inf
         self._remedies: dict[frozenset[int], list[tuple[Setting, Setting]]] = defaultdict(list)
+
+    @property
+    def has_time(self) -> bool:
+        return self.budget.spent < self._until and self.budget.left > 0
+
+    def allow(self, seconds: float) -> None:
+        """Studies may use the model for this long. After that they make do with what worked before."""
+        self._until = self.budget.spent + seconds
 
     def restore(self, out: Sequence[Task], slot: int, like: Setting = NORMAL, quick: bool = False) -> Setting | None:
         """None if no valid setting was found. `like` says which ties to try first; `quick` does without the model."""
@@ -31,10 +41,9 @@ class Studies:
         if setting is None:
             return None
         setting = self._walk(setting, out, slot, like)
-        if not quick:
-            for part in list(self.grid.pieces_in(setting, sorted(self.shed(setting, out)))):
-                if part.sections & self.shed(setting, out):
-                    setting = self._relieve(setting, out, slot, part)
+        for part in list(self.grid.pieces_in(setting, sorted(self.shed(setting, out)))):
+            if part.sections & self.shed(setting, out):
+                setting = self._relieve(setting, out, slot, part, quick)
         return setting
 
     def shed(self, setting: Setting, out: Sequence[Task]) -> frozenset[int]:
@@ -104,7 +113,7 @@ class Studies:
         switch = self.grid.network.branches[link]
         return link not in like.off, self.problem.case.change_cost(switch.id), not switch.breaks_load, link
 
-    def _relieve(self, setting: Setting, out: Sequence[Task], slot: int, part: Piece) -> Setting:
+    def _relieve(self, setting: Setting, out: Sequence[Task], slot: int, part: Piece, quick: bool) -> Setting:
         """Supply as much as possible of a part that no single tie can carry."""
         grid = self.grid
 
@@ -114,8 +123,8 @@ class Studies:
         remedies = self._remedies[part.sections]
         trials = (_apply(setting, *remedy) for remedy in reversed(remedies))
         best = min([setting, *(trial for trial in trials if self.admits(trial, out, slot))], key=lost)
-        for width in _WIDTHS:
-            if self.budget.left and part.sections & self.shed(best, out):
+        for width in () if quick else _WIDTHS:
+            if self.has_time and part.sections & self.shed(best, out):
                 best = self._study(best, out, slot, self._around(best, part, width))
         if best != setting and all(_apply(setting, *remedy) != best for remedy in remedies):
             remedies.append((setting, best))
@@ -136,7 +145,9 @@ class Studies:
         """The week's model, cut down to one slot: least energy, and then the fewest switches moved."""
         grid, case = self.grid, self.problem.case
         borders = {link for task in out for link in task.border}
-        scope = Scope({slot: Freedom(setting, freedom.links - borders, freedom.sites)}, most_routes=_STUDY_ROUTES)
+        scope = Scope(
+            {slot: Freedom(setting, freedom.links - borders, freedom.sites)}, routes_per_block=_ROUTES_PER_BLOCK
+        )
         model = Verified(self.problem, scope.route_maps(self.problem), strict=False)
         supply = model.supply[slot]
         areas = frozenset[int]().union(*(task.area for task in out))
