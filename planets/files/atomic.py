@@ -1,5 +1,6 @@
 """Writing files whole or not at all."""
 
+import logging
 import os
 import secrets
 import shutil
@@ -9,14 +10,14 @@ from pathlib import Path
 
 from planets.files.disk import refusal
 
-_SPARE_NAMES = 20
+_SPARE_NAMES = 100
+_log = logging.getLogger(__name__)
 
 
 def write_files(contents: Mapping[Path, bytes]) -> list[Path]:
     """Write every file or none, and return where each went.
 
-    Windows does not let go of a file that is open in Excel. Then `plan.xlsx` goes to `plan (2).xlsx`, and the caller
-    tells the user so.
+    Windows does not let go of a file that is open in Excel. Then `plan.xlsx` goes to `plan (2).xlsx`, with a warning.
     """
     batch, path = _Batch(), Path()
     try:
@@ -32,6 +33,9 @@ def write_files(contents: Mapping[Path, bytes]) -> list[Path]:
         message = f"The file cannot be written: {error.strerror or error}. Nothing was changed."
         raise refusal(path, message, "Check the folder, and the free space on its disk.") from error
     batch.tidy()
+    for wanted, path in zip(contents, written, strict=True):
+        if path != wanted:
+            _log.warning("Warning: %s is open or locked, and is now out of date. The new one is %s.", wanted, path.name)
     return written
 
 

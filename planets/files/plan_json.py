@@ -45,7 +45,7 @@ def plan_to_json(plan: Plan) -> str:
         "slots": [{"slot": slot, **_state_json(state)} for slot, state in enumerate(plan.slots, 1)],
         "after_week": plan.after_week and _state_json(plan.after_week),
         "history": plan.history and _history_json(plan.history),
-        "steps": None if plan.steps is None else [_step_json(step) for step in plan.steps],
+        "steps": None if plan.steps is None else [step_json(step) for step in plan.steps],
     }
     lines = [f'  "{key}": {_laid_out(value)}' for key, value in document.items() if value is not None]
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -65,9 +65,9 @@ def read_plan(path: Path | str, week: Week) -> Plan:
         steps=tuple(map(_step, top.parts("steps"))) if "steps" in top else None,
         status="optimal" if top.get("status", text) == "optimal" else "feasible",
         score=_score(top),
-        bound=bound and _score(bound),
-        history=history and _history(history, week),
-        after_week=after_week and _state(after_week),
+        bound=_score(bound) if bound else None,
+        history=_history(history, week) if history else None,
+        after_week=_state(after_week) if after_week else None,
         starts_at=top.get("starts_at", moment),
         notes=top.get("notes", texts) or (),
     )
@@ -104,7 +104,7 @@ def _history_json(history: History) -> dict[str, object]:
     return {"now": history.now, "jobs": _bookings_json(history.jobs), "faults": faults}
 
 
-def _step_json(step: Step) -> dict[str, object]:
+def step_json(step: Step) -> dict[str, object]:
     always = "interrupts" if step.action in ("open", "close") else ""
     kept = [each.name for each in fields(step) if each.name == always or getattr(step, each.name) != each.default]
     return {name: getattr(step, name) for name in kept}

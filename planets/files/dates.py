@@ -1,0 +1,142 @@
+"""Dates and times, as they are typed."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, timezone
+from typing import Literal
+
+from planets.files.sheet import Cell, shown
+from planets.files.values import BadCell, hours_of, quoted
+
+Order = Literal["day first", "month first"]
+
+EXCEL_EPOCH = datetime(1899, 12, 30)
+_YEARS = range(1950, 2200)
+_SERIALS = (20_000, 100_000)  # days since Excel's epoch, for a date cell that has lost its format
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+
+_CLOCK = re.compile(
+    r"(?:(?<=\d)t|(?<![\d:.]))(?P<h>\d\d?)(?:[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m|h$))"
+    r" ?(?:(?P<half>[ap])\.?m\.?|h|hrs|uhr)? ?(?P<zone>z|utc|[+-]\d\d:?\d\d)?$"
+)
+_DOTTED_CLOCK = re.compile(r"(?<= )(\d\d?)\.(\d\d)(?=( ?[ap]m)?$)")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ] ?(\d\d?)[-/. ] ?(\d\d?)\.?|(\d\d)(\d\d))")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d)\.?|\.)?")
+_NAMED_MONTH = re.compile(r"(?:(\d\d?)[-./ ]*([a-z]{3,})|([a-z]{3,})[. ]*(\d\d?)(?!\d))[-./ ]*(\d{4}|\d\d)?")
+
+
+@dataclass(frozen=True, slots=True)
+class Stamp:
+    """What a cell says of a moment. It has two `days` where day and month could be either way round, day first."""
+
+    days: tuple[date, ...] = ()
+    weekday: int | None = None
+    day_of_month: int | None = None
+    clock: timedelta | None = None
+    zone: timezone | None = None
+
+
+def read_stamp(cell: Cell, near: date, order: Order | None = None) -> Stamp:
+    """A date without a year is the nearest to `near`."""
+    if isinstance(cell, int | float) and _SERIALS[0] <= cell < _SERIALS[1]:
+        cell = EXCEL_EPOCH + timedelta(days=cell) if cell % 1 else (EXCEL_EPOCH + timedelta(days=cell)).date()
+    if isinstance(cell, time | timedelta):
+        return Stamp(clock=_to_the_minute(hours_of(cell)))
+    if isinstance(cell, date) and cell.year in _YEARS:
+        hours = hours_of(cell.time()) if isinstance(cell, datetime) else 0
+        return Stamp((date(cell.year, cell.month, cell.day),), clock=_to_the_minute(hours) if hours else None)
+    with suppress(ValueError, OverflowError):
+        return _typed(shown(cell)[:80], near, order)
+    raise BadCell(f"{quoted(cell)} is not a date or time.", "Write it as 2027-01-13 14:00, 13.01.2027 or Wed 14:00.")
+
+
+def order_of(cells: Iterable[Cell]) -> Order | None:
+    """The order of day and month in dates such as 13/01/2027, if those that can only be read one way agree."""
+    seen: set[Order] = set()
+    for text in (shown(cell).lower() for cell in cells if isinstance(cell, str)):
+        first, second = ("", "")
+        if found := re.search(r"(?<![\d/-])(\d\d?|dd?|mm?)([/-])(\d\d?|dd?|mm?)(?![\d:a-z])", text):
+            first, second = found[1], found[3]
+        if first.startswith("d") or (first.isdigit() and int(first) > 12):
+            seen.add("day first")
+        if second.startswith("d") or (second.isdigit() and int(second) > 12):
+            seen.add("month first")
+    return seen.pop() if len(seen) == 1 else None
+
+
+def _to_the_minute(hours: float) -> timedelta:
+    return timedelta(minutes=round(hours * 60))
+
+
+def _typed(text: str, near: date, order: Order | None) -> Stamp:
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(at|of)\b|,(?!\d)", " ", unicodedata.normalize("NFKC", text).lower())
+    text = _DOTTED_CLOCK.sub(_as_clock, " ".join(text.lstrip("'").split()))
+    clock, zone = None, None
+    if found := _CLOCK.search(text):
+        text, clock, zone = text[: found.start()].strip(), _clock(found), _zone(found["zone"])
+    word, _, rest = text.partition(" ")
+    weekday = _named(word.rstrip("."), _WEEKDAYS, shortest=2)
+    text = text if weekday is None else rest
+    if not text and (clock is not None or weekday is not None):
+        return Stamp(weekday=weekday, clock=clock)
+    if weekday is not None and text.isdigit():
+        return Stamp(weekday=weekday, day_of_month=int(text), clock=clock)
+    days = _days(text, near, order)
+    if not (agreeing := tuple(day for day in days if weekday in (None, day.weekday()))):
+        message = f"{days[0]} is a {_WEEKDAYS[days[0].weekday()].title()}, not a {_WEEKDAYS[weekday or 0].title()}."
+        raise BadCell(message, "Correct the date or the day.")
+    return Stamp(agreeing, clock=clock, zone=zone)
+
+
+def _as_clock(found: re.Match[str]) -> str:
+    """14.00 is a time; but in Wed 13.01, and only there, it could be a date."""
+    could_be_date = 1 <= int(found[2]) <= 12 and not any(map(str.isdigit, found.string[: found.start()]))
+    return found[0] if could_be_date else f"{found[1]}:{found[2]}"
+
+
+def _clock(found: re.Match[str]) -> timedelta:
+    hour, minute, second = int(found["h"]), int(found["m"] or 0), float((found["s"] or "0").replace(",", "."))
+    if minute > 59 or second >= 60 or (hour, minute) > (24, 0) or (found["half"] and not 1 <= hour <= 12):
+        raise ValueError
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "p")
+    return _to_the_minute(hour + minute / 60 + second / 3600)
+
+
+def _zone(text: str | None) -> timezone | None:
+    if text in (None, "z", "utc"):
+        return UTC if text else None
+    offset = datetime.strptime(str(text), "%z").utcoffset()
+    return timezone(offset or timedelta())
+
+
+def _named(word: str, names: Iterable[str], shortest: int) -> int | None:
+    return next((k for k, name in enumerate(names) if len(word) >= shortest and name.startswith(word)), None)
+
+
+def _days(text: str, near: date, order: Order | None) -> list[date]:
+    readings: list[tuple[str | None, int, int]] = []
+    if found := _YEAR_FIRST.fullmatch(text):
+        readings = [(found[1], int(found[2] or found[4]), int(found[3] or found[5]))]
+    elif found := _YEAR_LAST.fullmatch(text):
+        first, second = int(found[1]), int(found[3])
+        readings = [(found[4], second, first), (found[4], first, second)]
+        if found[2] == "." or order:
+            readings = readings[1:] if found[2] != "." and order == "month first" else readings[:1]
+    elif (found := _NAMED_MONTH.fullmatch(text)) and (month := _named(found[2] or found[3], _MONTHS, 3)) is not None:
+        readings = [(found[5], month + 1, int(found[1] or found[4]))]
+    if not (days := list(dict.fromkeys(filter(None, (_day(*reading, near) for reading in readings))))):
+        raise ValueError
+    return days
+
+
+def _day(year: str | None, month: int, day: int, near: date) -> date | None:
+    days = []
+    for each in [int(year) + 2000 * (len(year) == 2)] if year else range(near.year - 1, near.year + 2):
+        with suppress(ValueError):
+            days += [date(each, month, day)] * (each in _YEARS)
+    return min(days, key=lambda each: abs(each - near), default=None)

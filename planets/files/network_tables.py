@@ -1,0 +1,100 @@
+"""A network from its tables."""
+
+from dataclasses import replace
+
+from planets.errors import Problem
+from planets.files import limits
+from planets.files.book import Book
+from planets.files.columns import FACTOR
+from planets.files.headers import bare, bracketed_unit
+from planets.files.ids import Ids, read_id
+from planets.files.rows import Findings, Rows
+from planets.files.sheet import letter
+from planets.files.table import Table
+from planets.network.model import Branch, Network, Node
+from planets.network.validation import network_problems
+
+_UNKNOWN = (1.0,) * limits.SLOTS  # stands in for a profile that cannot be read
+
+
+def network_from(book: Book, findings: Findings) -> Network | None:
+    """As much of the network as can be read, with stand-ins for bad cells; None if a whole table is unusable."""
+    own = Findings(list(book.problems), list(book.warnings))
+    node_rows, branch_rows, profile_rows = (own.rows(book, name) for name in ("nodes", "branches", "profiles"))
+    names = _profile_names(profile_rows) if profile_rows else {}
+    nodes = _nodes(node_rows, Ids(names)) if node_rows else ()
+    branches = _branches(branch_rows, Ids(node.id for node in nodes)) if branch_rows else ()
+    used = {name for node in nodes for name in (node.profile, node.gen_profile)}
+    if profile_rows:
+        profiles = _profiles(profile_rows, names, used)
+    else:
+        profiles = dict.fromkeys(used - {""}, _UNKNOWN) if "profiles" in {*book.tables, *book.unreadable} else {}
+
+    network = Network(nodes, branches, profiles, book.name, tuple(own.warnings))
+    if node_rows and not node_rows.table.rows:
+        node_rows.complain("The table has no nodes.", "Add a row for each node.", node_rows.table.header_row)
+    elif node_rows:
+        own.add_consequences(_first_causes(network_problems(network), own, book), [book])
+    findings.problems += own.problems
+    return network if nodes and branch_rows else None
+
+
+def _first_causes(problems: list[Problem], own: Findings, book: Book) -> list[Problem]:
+    """Leaves out what only follows from a stand-in, or from a node whose id could not be read."""
+    nodes, branches = book.tables["nodes"], book.tables.get("branches")
+    taken_as_open = {p.origin for p in own.problems if branches and _is_at(p, branches, "normal")}
+    nameless = any(_is_at(problem, nodes, "id") for problem in own.problems)
+    return [
+        problem
+        for problem in problems
+        if not (problem.column == "switch" and problem.origin in taken_as_open)
+        and not (nameless and problem.column in ("from", "to", "source"))
+    ]
+
+
+def _is_at(problem: Problem, table: Table, column: str) -> bool:
+    here = problem.origin is not None and problem.origin == table.sheet.origin(problem.origin.row)
+    return here and column in table.columns and problem.column == table.label(table.columns[column])
+
+
+def _nodes(rows: Rows, profiles: Ids) -> tuple[Node, ...]:
+    fields = rows.fields({"profile": profiles.one, "gen_profile": profiles.one})
+    records = {row: rows.record(row, fields) for row in rows.table.rows}
+    rows.finish()
+    return tuple(Node(**record, origin=rows.origin(row)) for row, record in records.items() if "id" in record)
+
+
+def _branches(rows: Rows, nodes: Ids) -> tuple[Branch, ...]:
+    fields = rows.fields({"from": nodes.one, "to": nodes.one})
+    records = {row: rows.record(row, fields) for row in rows.table.rows}
+    rows.finish()
+    return tuple(Branch(**record, origin=rows.origin(row)) for row, record in records.items() if "id" in record)
+
+
+def _profile_names(rows: Rows) -> dict[str, int]:
+    names: dict[str, int] = {}
+    for position, header in rows.table.extras.items():
+        name = read_id((bare(header) if bracketed_unit(header) in FACTOR.units else header)[:200])
+        if names.setdefault(name, position) != position:
+            message = f"Columns {letter(names[name])} and {letter(position)} are both {name}."
+            rows.complain(message, "Remove or rename one of them.", rows.table.header_row, position)
+    return names
+
+
+def _profiles(rows: Rows, names: dict[str, int], used: set[str]) -> dict[str, tuple[float, ...]]:
+    """A column that no node names, and that is not all factors, is a remark."""
+    order, profiles = list((rows.numbered("rows") or {}).values()), {}
+    if not order and rows.table.rows:
+        return dict.fromkeys(names, _UNKNOWN)
+    for name, position in names.items():
+        how = rows.field(FACTOR, position, factor=FACTOR.units.get(bracketed_unit(rows.table.headers[position]), 1))
+        values = [how.read(rows.table.rows[row][position]) for row in order]
+        while values and values[-1] is None:
+            values.pop()
+        if name in used:
+            how = how._replace(column=replace(FACTOR, required=True, stand_in=1.0))
+            profiles[name] = tuple(rows.value(row, how) for row in order[: len(values)])
+        elif values and all(isinstance(value, float) for value in values):
+            profiles[name] = tuple(rows.value(row, how) for row in order[: len(values)])
+    rows.finish(names.values())
+    return profiles

@@ -1,0 +1,100 @@
+"""OpenDocument's .ods, read here because calamine drops its merged cells and errors."""
+
+import io
+import re
+from datetime import datetime, time, timedelta
+from pathlib import Path
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
+
+from defusedxml.ElementTree import iterparse
+
+from planets.errors import Origin
+from planets.files import limits
+from planets.files.sheet import Cell, Merge, Sheet, Unreadable, check_extent, filled_rows
+
+_TABLE, _OFFICE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+)
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+
+
+class Ods:
+    def __init__(self, path: Path, content: bytes) -> None:
+        self._path, self._grids = path, dict[str, _Grid]()
+        grid = _Grid()
+        with ZipFile(io.BytesIO(content)).open("content.xml") as part:
+            for _, element in iterparse(part):
+                if element.tag == f"{_TABLE}table-row":
+                    grid.add(element)
+                    element.clear()
+                elif element.tag == f"{_TABLE}table":
+                    self._grids[element.get(f"{_TABLE}name")], grid = grid, _Grid()
+        self.visible = dict.fromkeys(self._grids, True)
+
+    def sheet(self, name: str) -> Sheet:
+        grid, origin = self._grids[name], Origin(str(self._path), name)
+        check_extent(grid.runs[-1][0][-1] if grid.runs else 0, grid.width, origin)
+        rows = ((row, cells) for run, cells in grid.runs for row in run)
+        return Sheet(self._path, name, filled_rows(rows, origin), tuple(grid.merges))
+
+
+class _Grid:
+    """The format saves equal neighbours once, with a count. A million empty rows are one element, and stay so."""
+
+    def __init__(self) -> None:
+        self.runs: list[tuple[range, list[Cell]]] = []
+        self.merges: list[Merge] = []
+        self.width, self._row = 0, 1
+
+    def add(self, row: Element) -> None:
+        cells: list[Cell] = []
+        position, run = 0, range(self._row, self._row + _count(row, "rows-repeated"))
+        for element in row:
+            repeats = _count(element, "columns-repeated")
+            if (value := _value(element)) != "":
+                self.width = max(self.width, position + repeats)
+                if self.width * run[-1] <= limits.CELLS:
+                    cells += [""] * (position - len(cells)) + [value] * repeats
+                    self._note_merge(element, position)
+                else:
+                    cells = [value]  # enough to have the sheet refused, if it is ever asked for
+            position += repeats
+        if cells:
+            self.runs.append((run, cells))
+        self._row = run.stop
+
+    def _note_merge(self, cell: Element, position: int) -> None:
+        height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+        if height * width > 1:
+            self.merges.append(Merge(range(self._row, self._row + height), range(position, position + width)))
+
+
+def _count(element: Element, what: str) -> int:
+    return max(int(element.get(f"{_TABLE}number-{what}", 1)), 1)
+
+
+def _value(cell: Element) -> Cell:
+    kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
+    if cell.get(_CALC_TYPE) == "error":
+        return Unreadable("".join(map(_text, paragraphs)) or "#N/A")
+    if f"{_TABLE}formula" in cell.attrib and not paragraphs and not any(name.endswith("value") for name in cell.attrib):
+        return Unreadable()
+    if kind in ("float", "percentage", "currency"):
+        return float(cell.attrib[f"{_OFFICE}value"])
+    if kind == "boolean":
+        return cell.get(f"{_OFFICE}boolean-value") == "true"
+    if kind == "date":
+        moment = datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+        return moment.date() if moment.time() == time() else moment
+    if kind == "time" and (found := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
+        days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+        return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if found[1] else 1)
+    return "\n".join(map(_text, paragraphs)) or cell.get(f"{_OFFICE}string-value", "")
+
+
+def _text(element: Element) -> str:
+    inner = (_SPACES.get(child.tag, "") + _text(child) + (child.tail or "") for child in element)
+    return (element.text or "") + "".join(inner)

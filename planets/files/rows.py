@@ -1,0 +1,175 @@
+"""Reading a table's rows as values, and keeping all that is wrong with them."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache, partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+from planets.errors import Origin, Problem
+from planets.files.book import Book
+from planets.files.ids import read_id
+from planets.files.layout import Column
+from planets.files.sheet import Cell, shown
+from planets.files.table import Table
+from planets.files.table_checks import shape_problems, shape_warnings
+from planets.files.values import (
+    BadCell,
+    Doubt,
+    Notation,
+    is_nothing,
+    read_choice,
+    read_flag,
+    read_number,
+    read_text,
+    require_value,
+)
+
+Parser = Callable[[Cell], object]
+_NAMING = ("id", "text", "reference", "list")  # kinds in which a dash or "none" can be a value
+_FLOAT_EXPORT = re.compile(r"\d+\.0")
+
+
+@dataclass
+class Findings:
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def rows(self, book: Book, name: str) -> "Rows | None":
+        """A reader for one of the book's tables, if it is there and has its required columns."""
+        if (table := book.tables.get(name)) is None:
+            return None
+        self.problems += shape_problems(table)
+        return None if table.missing else Rows(table, self)
+
+    def add_consequences(self, problems: list[Problem], books: list[Book]) -> None:
+        """Add what validation found, except at cells already reported, and with each column as the user heads it."""
+        tables = {table.sheet.origin(): table for book in books for table in book.tables.values()}
+        reported = {(problem.origin, problem.column) for problem in self.problems}
+        reported |= {(_whole_table(origin), column) for origin, column in reported}
+        reported |= {(origin, "") for origin, column in reported if not column}
+        for problem in problems:
+            table = tables.get(_whole_table(problem.origin))
+            if table and problem.column in table.columns:
+                problem = replace(problem, column=table.label(table.columns[problem.column]))
+            broken_row = problem.origin and problem.origin.row and (problem.origin, "") in reported
+            if (problem.origin, problem.column) not in reported and not broken_row:
+                self.problems.append(problem)
+
+    def in_order(self) -> list[Problem]:
+        """Table by table, from the top."""
+        tables = {table: k for k, table in enumerate(dict.fromkeys(_whole_table(p.origin) for p in self.problems))}
+        return sorted(
+            dict.fromkeys(self.problems),
+            key=lambda problem: (tables[_whole_table(problem.origin)], (problem.origin or Origin()).row or 0),
+        )
+
+
+def _whole_table(origin: Origin | None) -> Origin:
+    return Origin(origin.file, origin.sheet) if origin else Origin()
+
+
+class Field(NamedTuple):
+    """How one position of a table is read. `read` gives a value, None for an empty cell, a Doubt or a BadCell."""
+
+    column: Column
+    position: int
+    read: Parser
+
+
+class Rows:
+    def __init__(self, table: Table, findings: Findings) -> None:
+        self.table, self.findings = table, findings
+        self._file = str(table.sheet.path)
+
+    @cached_property
+    def notation(self) -> Notation:
+        table = self.table
+        wordy = {
+            k for k in table.columns.values() if not table.meanings[k].column.numeric and table.label(k) != "value"
+        }
+        numeric = [
+            k for k in range(len(table.headers)) if k not in wordy and (table.layout.extras or k in table.meanings)
+        ]
+        texts = {cell for cells in table.rows.values() for k in numeric if isinstance(cell := cells[k], str)}
+        if any("," in text for text in texts):
+            return Notation.of(texts)
+        return Notation.of(islice((text for text in texts if text.count(".") > 1), 100))
+
+    def field(self, column: Column, position: int, parser: Parser | None = None, factor: float = 1) -> Field:
+        parse = parser or self._parser(column, position, factor)
+
+        @lru_cache(maxsize=None, typed=True)
+        def read(cell: Cell) -> object:
+            try:
+                if not shown(cell) or (column.kind not in _NAMING and is_nothing(cell)):
+                    return None
+                if column.kind != "text" or not isinstance(cell, str):
+                    require_value(cell)
+                return parse(cell)
+            except BadCell as bad:
+                return bad.with_traceback(None)
+
+        return Field(column, position, read)
+
+    def fields(self, parsers: Mapping[str, Parser] | None = None) -> list[Field]:
+        """The declared columns that are there. `parsers` has those that take more than their kind to read."""
+        found = [(position, self.table.meanings[position]) for position in sorted(self.table.columns.values())]
+        return [self.field(each.column, k, (parsers or {}).get(each.column.name), each.factor) for k, each in found]
+
+    def value(self, row: int, how: Field) -> Any:
+        """None for an empty cell. A bad one is reported, and gives its column's stand-in."""
+        value = how.read(self.table.rows[row][how.position])
+        if value is None and how.column.required:
+            value = BadCell("The cell is empty.", f"Fill it in: {how.column.note[0].lower()}{how.column.note[1:]}")
+        if isinstance(value, BadCell):
+            self.complain(value.message, value.remedy, row, how.position)
+            return how.column.stand_in
+        if isinstance(value, Doubt):
+            self.warn(value.message, value.remedy, row, how.position)
+            return value.value
+        return value
+
+    def record(self, row: int, fields: list[Field]) -> dict[str, Any]:
+        """The arguments for a row's element, but for those left to their defaults."""
+        return {how.column.field: value for how in fields if (value := self.value(row, how)) is not None}
+
+    def origin(self, row: int) -> Origin:
+        return Origin(self._file, self.table.sheet.name, row)
+
+    def complain(self, message: str, remedy: str, row: int | None, position: int | None = None) -> None:
+        self.findings.problems.append(self.table.problem(message, remedy, row, position))
+
+    def warn(self, message: str, remedy: str, row: int | None, position: int | None = None) -> None:
+        self.findings.warnings.append(self.table.problem(message, remedy, row, position))
+
+    def finish(self, claimed: Iterable[int] = ()) -> None:
+        """Warn of what was not read. `claimed` has the positions of the extra columns that were."""
+        self.findings.warnings += shape_warnings(self.table, frozenset(claimed))
+
+    def _parser(self, column: Column, position: int, factor: float) -> Parser:
+        if column.numeric:
+            return partial(read_number, column=column, notation=self.notation, factor=factor)
+        if column.kind == "choice":
+            return partial(read_choice, column=column)
+        if column.kind == "id" and all(_FLOAT_EXPORT.fullmatch(shown(cell)) for _, cell in self.table.filled(position)):
+            return lambda cell: read_id(cell).removesuffix(".0")  # whole numbers, exported as floats
+        parsers: dict[str, Parser] = {"flag": read_flag, "text": read_text}
+        return parsers.get(column.kind, read_id)
+
+    def numbered(self, noun: str) -> dict[int, int] | None:
+        """The row of each slot, in order, if the slot column counts from 1 with none left out or repeated."""
+        how = next(each for each in self.fields() if each.column.name == "slot")
+        rows: dict[int, int] = {}
+        known_problems = len(self.findings.problems)
+        for row in self.table.rows:
+            if (slot := self.value(row, how)) in rows:
+                self.complain(f"Slot {slot} is also in row {rows[slot]}.", "Keep one of the two.", row, how.position)
+            elif slot is not None:
+                rows[slot] = row
+        gap = next((slot for slot in range(1, len(rows) + 1) if slot not in rows), None)
+        if gap and len(self.findings.problems) == known_problems:
+            after = rows[min(slot for slot in rows if slot > gap)]
+            self.complain(f"Slot {gap} is missing.", f"Number the {noun} from 1, with no gap.", after, how.position)
+        return dict(sorted(rows.items())) if len(self.findings.problems) == known_problems else None

@@ -1,0 +1,108 @@
+"""A workbook, a CSV file or a folder of them, as named sheets that are read when asked for."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Protocol
+from zipfile import ZipFile
+
+from planets.errors import InputError
+from planets.files import limits
+from planets.files.delimited import read_delimited
+from planets.files.disk import read_bytes, refusal
+from planets.files.sheet import Sheet
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods")
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SAVE_AGAIN = "Open it in Excel and save it as .xlsx"
+
+
+class Source(Protocol):
+    visible: dict[str, bool]  # has every sheet, by name
+
+    def sheet(self, name: str) -> Sheet: ...
+
+
+def open_source(path: Path) -> Source:
+    """A file is known by its content: a workbook with the wrong ending still reads."""
+    if path.is_dir():
+        return _Folder(path)
+    content = read_bytes(path)
+    if not content:
+        raise refusal(path, "The file is empty.", "Save or copy it again.")
+    if content.startswith((_ZIP, _OLE)):
+        return _Workbook(path, content)
+    if path.suffix.lower() in _WORKBOOK_SUFFIXES:
+        raise refusal(
+            path, "This is not a workbook, or it is damaged.", f"{_SAVE_AGAIN}. If it is CSV, end it in .csv."
+        )
+    return _Lone(read_delimited(path, content))
+
+
+class _Lone:
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet, self.visible = sheet, {sheet.path.name: True}
+
+    def sheet(self, name: str) -> Sheet:
+        return self._sheet
+
+
+class _Folder:
+    def __init__(self, path: Path) -> None:
+        try:
+            files = sorted(file for file in path.iterdir() if file.suffix.lower() in TEXT_SUFFIXES)
+        except OSError as error:
+            raise refusal(path, f"The folder cannot be read: {error.strerror}.", "Check its permissions.") from error
+        self._path, self.visible = path, {file.name: True for file in files if not file.name.startswith((".", "~"))}
+
+    def sheet(self, name: str) -> Sheet:
+        return read_delimited(self._path / name, read_bytes(self._path / name))
+
+
+class _Workbook:
+    def __init__(self, path: Path, content: bytes) -> None:
+        self._path = path
+        with self._guarded():
+            self._book = _open_zip(path, content) if content.startswith(_ZIP) else _open_ole(path, content)
+        self.visible = self._book.visible
+
+    def sheet(self, name: str) -> Sheet:
+        with self._guarded():
+            return self._book.sheet(name)
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        """A damaged file can fail anywhere in zip, XML or Rust, and a Rust panic is not even an Exception."""
+        try:
+            yield
+        except (InputError, ImportError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:
+            message = "The workbook is damaged, or of a kind that cannot be read."
+            raise refusal(self._path, message, f"{_SAVE_AGAIN}.") from error
+
+
+def _open_zip(path: Path, content: bytes) -> Source:
+    archive = ZipFile(io.BytesIO(content))
+    if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
+        message = f"The workbook unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6:,} MB."
+        raise refusal(path, message, "Copy the tables into a new workbook.")
+    if "xl/workbook.xml" in archive.namelist():
+        from planets.files.xlsx import Xlsx
+
+        return Xlsx(path, content)
+    if "content.xml" in archive.namelist():
+        from planets.files.ods import Ods
+
+        return Ods(path, content)
+    raise refusal(path, "This is not an .xlsx, .xlsm or .ods workbook.", f"{_SAVE_AGAIN}; if it is a zip, unpack it.")
+
+
+def _open_ole(path: Path, content: bytes) -> Source:
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise refusal(path, "The workbook is protected by a password.", "Save a copy without one.")
+    from planets.files.xls import Xls
+
+    return Xls(path, content)

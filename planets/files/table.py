@@ -1,0 +1,166 @@
+"""A table as it was typed: found on its sheet, its headers understood, its cells not yet read."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import Self
+
+from planets.errors import Problem
+from planets.files.headers import Meaning, bare, meaning
+from planets.files.layout import Layout
+from planets.files.sheet import Cell, Sheet, Unreadable, key, letter, put, shown
+from planets.files.units import is_unit, unit_key
+
+_HEADER_SEARCH = 100  # filled rows
+_TOTAL = re.compile(r"(grand|sub)?(totals?|sum)")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows are numbered as the sheet shows them, and positions in a row count from 0."""
+
+    layout: Layout
+    sheet: Sheet
+    reserved: frozenset[str] = frozenset()  # keys of headers that are not to be taken for synonyms
+
+    def edited(self, cells: Mapping[tuple[int, int], Cell]) -> Self:
+        """The table with these cells set, by row and position. A row is removed by emptying it."""
+        rows = dict(self.sheet.rows)
+        for (row, position), cell in cells.items():
+            put(rows, row, position, cell)
+        return replace(self, sheet=replace(self.sheet, rows=dict(sorted(rows.items()))))
+
+    @cached_property
+    def header_row(self) -> int:
+        """The first row with every required column; failing that, the most like it."""
+        required = {column.name for column in self.layout.columns if column.required}
+        best, most = next(iter(self.sheet.rows), 1), 0
+        for row, cells in islice(self._grid.items(), _HEADER_SEARCH):
+            found = (meaning(cell, self.layout) for cell in cells[:1000] if isinstance(cell, str) and cell)
+            names = {each.column.name for each in found if each}
+            if required <= names:  # a header of two tiers is read at the lower
+                return max([row, *(merge.rows[-1] for merge in self.sheet.merges if merge.rows[0] == row)])
+            if len(names) > most:
+                best, most = row, len(names)
+        return best
+
+    @cached_property
+    def headers(self) -> tuple[str, ...]:
+        """By position. Units that stand in a row of their own are added in brackets."""
+        headers = [shown(cell) for cell in self._grid.get(self.header_row, ())]
+        for merge in self.sheet.merges:
+            for position in merge.positions[1 : len(headers)] if self.header_row in merge.rows else ():
+                headers[position : position + 1] = [""]
+        for position, unit in enumerate(self._units[: len(headers)]):
+            headers[position] += f" ({unit})" if unit and headers[position] else ""
+        return tuple(headers + [""] * (max(map(len, self.sheet.rows.values()), default=0) - len(headers)))
+
+    @cached_property
+    def meanings(self) -> dict[int, Meaning]:
+        """By position, each header that could be a declared column."""
+        found = {position: meaning(header, self.layout) for position, header in enumerate(self.headers) if header}
+        return {
+            position: each
+            for position, each in found.items()
+            if each and not (each.rank and key(bare(self.headers[position])) in self.reserved)
+        }
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        """The position of each declared column that is there."""
+        surest_last = sorted(self.meanings.items(), key=lambda pair: (pair[1].rank, pair[0]), reverse=True)
+        return {each.column.name: position for position, each in surest_last}
+
+    @cached_property
+    def extras(self) -> dict[int, str]:
+        """The other headers, by position."""
+        taken = set(self.columns.values())
+        return {position: header for position, header in enumerate(self.headers) if header and position not in taken}
+
+    @property
+    def missing(self) -> list[str]:
+        return [column.name for column in self.layout.columns if column.required and column.name not in self.columns]
+
+    @cached_property
+    def rows(self) -> dict[int, Sequence[Cell]]:
+        """The rows of data, all as wide as `headers`, with merged cells filled in."""
+        return {row: cells for row, cells in self._body.items() if row not in self._asides}
+
+    def label(self, position: int) -> str:
+        """What a Problem calls a column: our name, unless the user has another for it."""
+        header, found = " ".join(self.headers[position].split()), self.meanings.get(position)
+        return found.column.name if found and not found.rank else header[:60] or letter(position)
+
+    def position(self, label: str) -> int | None:
+        """Where a Problem's column is."""
+        return self.columns.get(label, next((k for k in range(len(self.headers)) if self.label(k) == label), None))
+
+    def problem(self, message: str, remedy: str, row: int | None, position: int | None = None) -> Problem:
+        return Problem(message, remedy, self.sheet.origin(row), "" if position is None else self.label(position))
+
+    def filled(self, position: int) -> Iterator[tuple[int, Cell]]:
+        return ((row, cells[position]) for row, cells in self.rows.items() if shown(cells[position]))
+
+    @cached_property
+    def headings(self) -> dict[int, str]:
+        """Rows with one piece of text that is not plainly a title, and that are left out."""
+        return {row: text for row, text in self._asides.items() if text}
+
+    @cached_property
+    def _grid(self) -> Mapping[int, Sequence[Cell]]:
+        rows, widest = dict(self.sheet.rows), max(map(len, self.sheet.rows.values()), default=0)
+        for merge in self.sheet.merges:
+            cell = self.sheet.cell(merge.rows[0], merge.positions[0])
+            left, right = merge.positions.start, min(merge.positions.stop, widest)
+            for row in merge.rows[: len(rows)] if cell != "" else ():
+                if row in rows:
+                    rows[row] = [*rows[row], *[""] * (right - len(rows[row]))]
+                    rows[row] = [*rows[row][:left], *[cell] * (right - left), *rows[row][right:]]
+        return rows
+
+    @cached_property
+    def _units(self) -> list[str]:
+        texts = [shown(cell).strip("()[]") for cell in self.sheet.rows.get(self.header_row + 1, ())]
+        bracketed = all(not bare(shown(cell)) for cell in self.sheet.rows.get(self.header_row + 1, ()))
+        words = [unit_key(text) for text in texts if text not in ("", "-")]
+        plain = all(map(is_unit, words)) and not (texts and texts[0].strip("-"))
+        return texts if words and (bracketed or plain) else []
+
+    @cached_property
+    def _body(self) -> dict[int, Sequence[Cell]]:
+        first, width = self.header_row + 1 + bool(self._units), len(self.headers)
+        return {
+            row: cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
+            for row, cells in self._grid.items()
+            if row >= first
+        }
+
+    @cached_property
+    def _asides(self) -> dict[int, str]:
+        """Rows among the data that are not data, each with its text if the user should hear of it."""
+        required = [
+            self.columns[each.name] for each in self.layout.columns if each.required and each.name in self.columns
+        ]
+        banners = {row for merge in self.sheet.merges if len(merge.positions) > 1 for row in merge.rows[:100]}
+        asides = {}
+        for row, cells in self._body.items() if required else ():
+            texts = [shown(cells[position]) for position in required]
+            if all(texts) and row not in banners and len(texts) > 1:
+                if all(text.casefold() == self.headers[k].casefold() for text, k in zip(texts, required, strict=True)):
+                    asides[row] = ""
+            elif (remark := self._aside(row, cells, row in banners, texts)) is not None:
+                asides[row] = remark
+        return asides
+
+    def _aside(self, row: int, cells: Sequence[Cell], banner: bool, required: list[str]) -> str | None:
+        texts = [text for text in map(shown, self.sheet.rows[row]) if text]
+        if not texts or (banner and len(texts) == 1) or list(map(shown, cells)) == list(self.headers):
+            return ""
+        if _TOTAL.fullmatch(key(texts[0])) or texts[0].startswith("# "):
+            return ""
+        if len(texts) > 1 or self.layout.name == "settings" or any(isinstance(cell, Unreadable) for cell in cells):
+            return None
+        looks_like_an_id = " " not in texts[0] and any(map(str.isdigit, texts[0]))
+        return None if looks_like_an_id and any(required) else texts[0]
