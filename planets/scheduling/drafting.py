@@ -1,5 +1,6 @@
 """From dates to a valid draft, learning on the way what the outline did not know."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 from math import inf
@@ -17,6 +18,8 @@ class Drafter:
         self.problem, self.studies = problem, studies
         self._cutoffs: dict[Cutoff, None] = {}
         self._surcharges: dict[tuple[frozenset[str], int], float] = {}
+        self._worked: dict[frozenset[str], dict[int, Setting]] = defaultdict(dict)
+        self._studied: set[tuple[frozenset[str], int]] = set()
         tasks = list(problem.tasks.values())
         for task in tasks:
             self._note_cutoffs([task])
@@ -63,17 +66,27 @@ class Drafter:
                 if here := [section for section in shed if grid.feeder_of[section] in feeders]:
                     self._blame(group, slot, here)
 
+    def remember(self, draft: Draft) -> None:
+        """Keep a valid draft's settings, to try them again wherever the same jobs are out."""
+        for slot in self.problem.open_slots:
+            self._worked[_ids(self.problem.out(draft.dates, slot))][slot] = draft.settings[slot - 1]
+
     def _setting(self, out: list[Task], slot: int, suggested: Setting, last: Setting, quick: bool) -> Setting | None:
-        studies, previous = self.studies, self.problem.previous[slot - 1]
+        studies, grid, previous = self.studies, self.problem.grid, self.problem.previous[slot - 1]
         if studies.admits(suggested, out, slot) and not studies.shed(suggested, out):
             return suggested
-        found = studies.restore(out, slot, Setting(suggested.off or last.off | previous.off), quick)
-        choices = [previous] if previous.off and studies.admits(previous, out, slot) else []
-        choices += [found] if found else []
-        grid = self.problem.grid
-        return min(
-            choices, key=lambda each: (round(grid.lost_kwh(grid.dead(each), slot), 6), len(each.off)), default=None
-        )
+        worked = self._worked[_ids(out)]
+        choices = [each for each in dict.fromkeys([previous, *worked.values()]) if studies.admits(each, out, slot)]
+        like = Setting(suggested.off or last.off | previous.off)
+        if found := studies.restore(out, slot, like, quick or (_ids(out), slot) in self._studied):
+            choices.append(found)
+        if not quick and studies.has_time:
+            self._studied.add((_ids(out), slot))
+        if choices:
+            worked[slot] = min(
+                choices, key=lambda each: (round(grid.lost_kwh(grid.dead(each), slot), 6), len(each.off))
+            )
+        return worked.get(slot)
 
     def _blame(self, group: Sequence[Task], slot: int, shed: list[int]) -> None:
         problem, grid = self.problem, self.problem.grid
@@ -81,7 +94,7 @@ class Drafter:
         for task in group:
             if hit & problem.feeders(task.border):
                 self._study_alone(task)
-        jobs = frozenset(task.id for task in group)
+        jobs = _ids(group)
         known = sum(kwh for (some, at), kwh in self._surcharges.items() if at == slot and some < jobs)
         if len(jobs) > 1 and (unexplained := grid.lost_kwh(shed, slot) - known) > 1e-6:
             self._surcharges[jobs, slot] = unexplained
@@ -109,7 +122,7 @@ class Drafter:
             fewer = [other for other in culprits if other is not task]
             if self.studies.restore(fewer, slot, quick=True) is None:
                 culprits = fewer
-        self._surcharges[frozenset(task.id for task in culprits), slot] = inf
+        self._surcharges[_ids(culprits), slot] = inf
 
     def _note_cutoffs(self, tasks: Sequence[Task]) -> None:
         self._cutoffs.update(dict.fromkeys(self.problem.cutoffs(tasks)))
@@ -123,3 +136,7 @@ class Drafter:
             groups = [group for group in groups if group not in near]
             groups.append([*(other for group in near for other in group), task])
         return groups
+
+
+def _ids(tasks: Sequence[Task]) -> frozenset[str]:
+    return frozenset(task.id for task in tasks)

@@ -1,7 +1,8 @@
-"""Parts of the best plan so far to solve again: some jobs, their switches, and more of the network as time allows."""
+"""Parts of the best draft to solve again: some jobs, their switches, and as much more as there is room for."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from random import Random
 
 from planets.scheduling.model import Scope
@@ -10,27 +11,31 @@ from planets.scheduling.routes import Freedom
 from planets.scheduling.studies import Studies
 from planets.scheduling.tasks import Option, Task
 
-_OPTIONS = 60  # other starts on offer in one neighbourhood, shared among its jobs
+_OTHER_STARTS = 60  # on offer in one neighbourhood, shared among its jobs
+_OWN_TIES = 8  # of one job's ties, where the network is so meshed that it has more
+
+Spans = dict[int, list[int]]  # for each link, the slots in which it is needed
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    tasks: Sequence[Task]
+    moving: bool = True
+    width: int | None = None  # None frees only the switches in use; a number frees their loops, and so many more ties
+    room: float = float("inf")  # for those further switches, counted once for each slot
+    routes_per_block: float = 6
+    slot: int | None = None  # the only one that may change
 
 
 class Neighbourhoods:
     def __init__(self, record: Record, studies: Studies, random: Random) -> None:
         self.record, self.studies, self.random = record, studies, random
-        self.problem, self.districts = record.problem, studies.districts
-        self._live = [task for task in self.problem.tasks.values() if any(map(self._open_part, task.outages.values()))]
-
-    def whole(self, routes_per_block: float) -> Scope:
-        """Every job, switch and generator site."""
-        problem, grid = self.problem, self.problem.grid
-        sites = frozenset(range(len(grid.network.nodes))) if problem.case.week.generators else frozenset()
-        settings = self.record.best.settings
-        freedom = {slot: Freedom(settings[slot - 1], grid.operable, sites) for slot in problem.open_slots}
-        return Scope(freedom, self.record.options, routes_per_block, strict=True)
+        self.problem, self.districts, self.grid = record.problem, studies.districts, record.problem.grid
+        self._live = [task for task in self.problem.tasks.values() if any(map(self._ahead, task.outages.values()))]
 
     def tour(self, size: int) -> Iterator[list[Task]]:
         """All jobs, in groups of neighbours."""
-        left = list(self._live)
-        self.random.shuffle(left)
+        left = self.random.sample(self._live, len(self._live))
         while left:
             group = self._neighbours(left[0], left, size)
             left = [task for task in left if task not in group]
@@ -40,86 +45,107 @@ class Neighbourhoods:
         return self._neighbours(self._seed(), self._live, size)
 
     def near_in_time(self, size: int) -> list[Task]:
-        """A job, its neighbours, and jobs that hold the crews at some other time it could run."""
-        seed = self._seed()
-        targets = [
-            option
-            for option in (self.record.best.dates[seed.id], self.random.choice([*self.record.options[seed.id]]))
-            if option
-        ]
+        """A job, its neighbours, and jobs that hold the crews now or at some other time it could run."""
+        seed, dates = self._seed(), self.record.best.dates
+        targets = [each for each in (dates[seed.id], self.random.choice([*self.record.options[seed.id]])) if each]
 
         def distance(task: Task) -> float:
-            booking = self.record.best.dates[task.id]
-            gaps = [max(booking.start - t.end, t.start - booking.end, 0) for t in targets if booking]
+            booking = dates[task.id]
+            gaps = [max(booking.start - each.end, each.start - booking.end, 0) for each in targets if booking]
             return min(gaps, default=0) + 2 * self.random.random()
 
         group = self._neighbours(seed, self._live, max(size // 3, 1))
         others = sorted((task for task in self._live if task not in group and not task.begun), key=distance)
         return group + others[: size - len(group)]
 
-    def scope(self, tasks: Sequence[Task], moving: bool, width: int | None) -> Scope:
-        """`width` also frees the loops of the jobs' ties, and that many more ties; None frees only what is in use."""
-        problem = self.problem
-        options = {task.id: self._options(task, _OPTIONS // len(tasks)) for task in tasks if moving}
-        spans: dict[int, list[int]] = defaultdict(list)
+    def shedders(self) -> list[tuple[Task, int]]:
+        """Each job and slot in which customers near the job are dead, though they might have had supply."""
+        problem, draft, found = self.problem, self.record.best, []
+        for slot in problem.open_slots:
+            out = problem.out(draft.dates, slot)
+            hit = {self.grid.feeder_of[section] for section in self.studies.shed(draft.settings[slot - 1], out)}
+            found += [(task, slot) for task in out if hit & problem.reach[task.id]]
+        return found
+
+    def whole(self, routes_per_block: float) -> Scope:
+        """Every job, switch and generator site."""
+        problem, settings = self.problem, self.record.best.settings
+        sites = frozenset(range(len(self.grid.network.nodes))) if problem.case.week.generators else frozenset()
+        freedom = {slot: Freedom(settings[slot - 1], self.grid.operable, sites) for slot in problem.open_slots}
+        return Scope(freedom, self.record.options, routes_per_block, strict=True)
+
+    def scope(self, hood: Neighbourhood) -> Scope:
+        problem, draft = self.problem, self.record.best
+        options = {task.id: self._options(task, len(hood.tasks)) for task in hood.tasks if hood.moving}
+        shedders = {task for task, _ in self.shedders()} if hood.width is not None else set()
+        needed: Spans = defaultdict(list)
+        further: Spans = defaultdict(list)
         sites: dict[int, set[int]] = defaultdict(set)
-        for task in tasks:
-            choices = options.get(task.id, [self.record.best.dates[task.id]])
-            slots = sorted({slot for option in choices for slot in self._open_part(task.outages[option])})
-            for link in self._links(task, width, len(tasks)):
-                spans[link] += slots[:1] + slots[-1:]
+        for task in hood.tasks:
+            outages = (self._ahead(task.outages[option]) for option in options.get(task.id, [draft.dates[task.id]]))
+            slots = [hood.slot] if hood.slot else sorted({slot for outage in outages for slot in outage})
+            links = self._in_use(task)
+            if hood.width is not None:
+                more = -(-hood.width // len(hood.tasks))
+                ties = self.districts.widened([link for link in links if self.grid.is_tie[link]], more, self.random)
+                links |= ties
+                for link in self.districts.transfer_points(ties) | self._shedding_points(task, ties, task in shedders):
+                    further[link] += slots
+            for link in links:
+                needed[link] += slots
             for slot in slots if problem.case.week.generators else ():
                 sites[slot] |= self.districts.sites(problem.cut_off(task))
-        links: dict[int, set[int]] = defaultdict(set)
-        for link, ends in spans.items():
-            for slot in range(min(ends, default=1), max(ends, default=0) + 1):
-                links[slot].add(link)
-        feeders = problem.feeders(link for task in tasks for link in task.border)
-        for slot in problem.open_slots:
-            links[slot] |= self.districts.related(self.record.best.settings[slot - 1], feeders)
+
+        free = self._by_slot(needed, further, hood.room)
+        feeders = problem.feeders(link for task in hood.tasks for link in task.border)
+        for slot in [hood.slot] if hood.slot else problem.open_slots:
+            free[slot] |= self.districts.related(draft.settings[slot - 1], feeders)
+        familiar = frozenset[int]().union(*(setting.off for setting in draft.settings))
         freedom = {
-            slot: Freedom(self.record.best.settings[slot - 1], frozenset(links[slot]), frozenset(sites[slot]))
-            for slot in problem.open_slots
-            if links[slot]
+            slot: Freedom(draft.settings[slot - 1], frozenset(links), frozenset(sites[slot]), familiar)
+            for slot, links in free.items()
+            if links
         }
-        return Scope(freedom, options)
+        return Scope(freedom, options, hood.routes_per_block)
 
-    def _links(self, task: Task, width: int | None, company: int) -> frozenset[int]:
-        problem, districts, grid = self.problem, self.districts, self.problem.grid
-        links = task.border | problem.ties(task) | self.studies.useful[task.id]
-        shedding = False
-        for slot in self._open_part(task.outages[self.record.best.dates[task.id]]):
-            setting = self.record.best.settings[slot - 1]
-            links |= districts.related(setting, problem.feeders(task.border))
-            shed = self.studies.shed(setting, problem.out(self.record.best.dates, slot))
-            shedding |= any(grid.feeder_of[section] in problem.reach[task.id] for section in shed)
-        if width is None:
-            return links
-        ties = districts.widened([link for link in links if grid.is_tie[link]], -(-width // company), self.random)
-        may_shed = shedding or problem.case.week.settings.lost_load_cost is not None
-        if may_shed:
-            feeders = problem.reach[task.id] if width else problem.feeders(task.border)
-            links |= districts.shedding_points(s for s, feeder in enumerate(grid.feeder_of) if feeder in feeders)
-        return links | districts.transfer_points(ties)
+    def _by_slot(self, needed: Spans, further: Spans, room: float) -> dict[int, set[int]]:
+        """A link is free from its first need to its last, so that it can be left as it is between two jobs."""
+        free: dict[int, set[int]] = defaultdict(set)
+        for link in [*needed, *self.random.sample(sorted(further), len(further))]:
+            slots = needed.get(link, []) + further.get(link, [])
+            if slots and (link in needed or room > 0):
+                span = range(min(slots), max(slots) + 1)
+                room -= 0 if link in needed else len(span)
+                for slot in span:
+                    free[slot].add(link)
+        return free
 
-    def _options(self, task: Task, most: int) -> list[Option]:
-        current = self.record.best.dates[task.id]
-        options = (
-            self.record.promising if self.record.energy_proven or self.random.random() < 0.5 else self.record.options
-        )
+    def _in_use(self, task: Task) -> frozenset[int]:
+        """The job's border and ties, and what has been switched for it."""
+        problem, draft = self.problem, self.record.best
+        ties = sorted(problem.ties(task))
+        links = task.border.union(self.random.sample(ties, min(len(ties), _OWN_TIES)), self.studies.useful[task.id])
+        for slot in self._ahead(task.outages[draft.dates[task.id]]):
+            links |= self.districts.related(draft.settings[slot - 1], problem.feeders(task.border))
+        return links
+
+    def _shedding_points(self, task: Task, ties: Iterable[int], sheds: bool) -> frozenset[int]:
+        """Switches off the loops only serve to drop load."""
+        if not sheds and self.problem.case.week.settings.lost_load_cost is None:
+            return frozenset()
+        feeders = self.problem.feeders(task.border.union(ties))
+        return self.districts.shedding_points(s for s, feeder in enumerate(self.grid.feeder_of) if feeder in feeders)
+
+    def _options(self, task: Task, company: int) -> list[Option]:
+        record, current = self.record, self.record.best.dates[task.id]
+        options = record.promising if record.energy_proven or self.random.random() < 0.5 else record.options
         others = [booking for booking in options[task.id] if booking and booking != current]
-        return [current, *self.random.sample(others, min(max(most, 3), len(others)))]
+        return [current, *self.random.sample(others, min(max(_OTHER_STARTS // company, 3), len(others)))]
 
     def _seed(self) -> Task:
         """Any job, but more often one that sheds load or is left out."""
-        problem, troubled = self.problem, set[int]()
-        for slot in problem.open_slots:
-            shed = self.studies.shed(self.record.best.settings[slot - 1], problem.out(self.record.best.dates, slot))
-            troubled.update(problem.grid.feeder_of[section] for section in shed)
-        weights = [
-            4 if self.record.best.dates[task.id] is None or troubled & problem.feeders(task.border) else 1
-            for task in self._live
-        ]
+        troubled = {task for task, _ in self.shedders()}
+        weights = [4 if task in troubled or self.record.best.dates[task.id] is None else 1 for task in self._live]
         return self.random.choices(self._live, weights)[0]
 
     def _neighbours(self, seed: Task, among: Iterable[Task], size: int) -> list[Task]:
@@ -131,5 +157,5 @@ class Neighbourhoods:
             rest.remove(group[-1])
         return group
 
-    def _open_part(self, outage: range) -> range:
+    def _ahead(self, outage: range) -> range:
         return range(max(outage.start, self.problem.now), min(outage.stop, len(self.problem.case.slots) + 1))

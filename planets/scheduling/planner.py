@@ -91,13 +91,12 @@ def _bound(search: Search, achieved: Score, budget: Budget | None) -> Score:
     """The search's bounds in the plan's own measures. Where those differ, the outline bounds them afresh."""
     problem, record = search.problem, search.record
     settings = problem.case.week.settings
+    everything = {job: task.outages.keys() for job, task in problem.tasks.items()}
 
     def least(measure: str) -> float:
         if budget is None:
             return 0.0
-        outline = search.outline(switching=measure == "cost")
-        for goal in outline.goals.omissions:
-            outline.hold(goal)
+        outline = search.sketcher.outline(switching=measure == "cost", options=everything)
         if measure == "cost":
             outline.formula.at_most(outline.unserved_kwh(weighted=True), achieved.weighted_kwh)
         goal = outline.plain_goals.cost if measure == "cost" else outline.unserved_kwh(measure == "weighted")

@@ -35,7 +35,7 @@ class Record:
         offered = rank(self.problem, draft)
         if self.draft is None or offered.beats(self.rank):
             if offered.omissions != self.rank.omissions:
-                self.bounds = Bounds()
+                self.bounds = Bounds(omissions_proven=not any(offered.omissions))
             self.draft, self.rank, self.improved_at = draft, offered, self.budget.spent
             self.promising = {
                 job: list(dict.fromkeys([*some, draft.dates[job]])) for job, some in self.promising.items()

@@ -26,6 +26,7 @@ class Freedom:
     base: Setting
     links: frozenset[int] = frozenset()
     sites: frozenset[int] = frozenset()  # nodes at which a generator may be placed
+    familiar: frozenset[int] = frozenset()  # ties that are closed in some other slot, and so likely to serve here
 
 
 @dataclass(eq=False, slots=True)
@@ -140,7 +141,9 @@ class RouteMap:
             self._offer(extension, detours + self._detour(way.link))
 
     def _detour(self, link: int) -> int:
-        return self._passages.grid.is_tie[link] and link not in self.freedom.base.off
+        if not self._passages.grid.is_tie[link] or link in self.freedom.base.off:
+            return 0
+        return 1 if link in self.freedom.familiar else 2
 
     def _offer(self, route: Route, detours: int) -> None:
         if route.in_base or not self._is_hopeless(route):

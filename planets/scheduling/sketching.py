@@ -1,0 +1,117 @@
+"""Works with the outline: chooses dates, narrows the starts, shares the switching, and bounds energy and cost."""
+
+from collections.abc import Sequence
+
+from planets.scheduling.dates import Options
+from planets.scheduling.drafting import Drafter
+from planets.scheduling.formula import total
+from planets.scheduling.grid import NORMAL
+from planets.scheduling.outline import Knowledge, Outline, Surcharge
+from planets.scheduling.problem import Draft
+from planets.scheduling.record import Record
+
+_DATE_ATTEMPTS = 5
+
+
+class Sketcher:
+    """Each step takes about so many `seconds`, and is skipped if it has already run to the end on the same facts."""
+
+    def __init__(self, record: Record, drafter: Drafter) -> None:
+        self.record, self.drafter = record, drafter
+        self.problem, self.budget = record.problem, record.budget
+        self._settled: dict[str, object] = {}
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether choosing dates again would give the same ones."""
+        return self._settled.get("dates") == self.drafter.lessons
+
+    def outline(self, switching: bool, surcharges: Sequence[Surcharge] = (), options: Options | None = None) -> Outline:
+        """The outline of the plans that leave out no more than the best draft does."""
+        knowledge = Knowledge(options or self.record.options, self.drafter.cutoffs, surcharges)
+        outline = Outline(self.problem, self.record.best, knowledge, switching)
+        for goal in outline.goals.omissions:
+            outline.hold(goal)
+        return outline
+
+    def choose_dates(self, seconds: float) -> None:
+        """The fewest jobs left out, then the least energy lost; again for as long as that teaches anything."""
+        record, budget = self.record, self.budget
+        until = budget.spent + 2 * seconds
+        for _ in range(_DATE_ATTEMPTS):
+            if record.energy_proven or self.exhausted or (record.draft and budget.spent > until):
+                break
+            known, surcharges = self.drafter.lessons, self.drafter.surcharges
+            knowledge = Knowledge(record.options, self.drafter.cutoffs, surcharges)
+            outline = Outline(self.problem, record.draft or self._nothing(), knowledge, switching=False)
+            omissions = [outline.descend(goal, budget, seconds) for goal in outline.goals.omissions]
+            fewest = all(descent.proven for descent in omissions)
+            least = outline.descend(outline.goals.energy or outline.goals.cost, budget, seconds)
+            if not budget.left:
+                return
+            self._realise(outline.sketch, seconds)
+            self._settled["dates"] = known if fewest and least.proven else None
+            left_out = tuple(round(total(goal, outline.formula.hint)) for goal in outline.goals.omissions)
+            if not surcharges and left_out == record.rank.omissions:
+                record.bounds.omissions_proven |= fewest
+                record.bounds.energy = max(record.bounds.energy, least.bound if outline.goals.energy else 0.0)
+            if self.drafter.lessons == known:
+                break
+
+    def narrow(self, seconds: float) -> None:
+        """Find the starts that need lose no more energy than the best draft does. Often they are few."""
+        record, surcharges = self.record, self.drafter.surcharges
+        known = self.drafter.lessons, record.rank.omissions, record.rank.energy
+        if self._settled.get("narrowing") != known:
+            outline = self.outline(switching=False, surcharges=surcharges)
+            most = total(outline.goals.energy, outline.formula.hint) if surcharges else record.rank.energy
+            least = most if surcharges else record.bounds.energy
+            record.promising, proven = outline.viable_options(most, least, self.budget, seconds)
+            self._settled["narrowing"] = known if proven else None
+            if proven and record.bounds.omissions_proven and not surcharges:
+                record.options = record.promising
+
+    def share_switching(self, seconds: float) -> None:
+        """Of the promising dates, those with the least waiting and switching."""
+        record, surcharges = self.record, self.drafter.surcharges
+        if self._settled.get("switching") != record.promising:
+            outline = self.outline(switching=True, surcharges=surcharges, options=record.promising)
+            outline.hold(outline.goals.energy)
+            cost = outline.descend(outline.goals.cost, self.budget, seconds)
+            self._settled["switching"] = record.promising if cost.proven else None
+            if record.energy_proven and not surcharges and record.promising == record.options:
+                record.bounds.cost = max(record.bounds.cost, cost.bound)
+            self._realise(outline.sketch, seconds)
+
+    def bound(self, seconds: float) -> None:
+        """The outline with no surcharges and every viable start is a relaxation of the whole problem."""
+        record, bounds = self.record, self.record.bounds
+        known = len(self.drafter.cutoffs), record.rank.omissions
+        if self._settled.get("energy bound") != known and not record.energy_proven:
+            outline = self.outline(switching=False)
+            energy = outline.descend(outline.goals.energy, self.budget, seconds)
+            bounds.energy = max(bounds.energy, energy.bound)
+            self._settled["energy bound"] = known if energy.proven else None
+        if self._settled.get("cost bound") != (known, record.rank.energy, record.options):
+            outline = self.outline(switching=True)
+            outline.formula.at_most(outline.goals.energy, record.rank.energy)
+            cost = outline.descend(outline.goals.cost, self.budget, seconds)
+            bounds.cost = max(bounds.cost, cost.bound)
+            self._settled["cost bound"] = (known, record.rank.energy, record.options) if cost.proven else None
+
+    def _realise(self, sketch: Draft, seconds: float) -> None:
+        record, drafter = self.record, self.drafter
+        if record.draft:
+            drafter.remember(record.draft)
+        else:
+            record.offer(drafter.complete(sketch, quick=True))
+        drafter.studies.allow(seconds)
+        if draft := drafter.complete(sketch):
+            record.offer(draft)
+            drafter.studies.allow(seconds)
+            drafter.learn(draft)
+
+    def _nothing(self) -> Draft:
+        """Every job left out that can be: dates that always keep the rules."""
+        dates = {job: task.bookings[0] if task.begun else None for job, task in self.problem.tasks.items()}
+        return Draft(dates, (NORMAL,) * len(self.problem.case.slots))
