@@ -88,7 +88,13 @@ class _Search:
             return None
         self._others = [name for name in self._others if name not in names]
         sheet = self._sheet(names[0])
-        return Table(layout, sheet) if sheet.rows or layout.required else None
+        if sheet.rows:
+            return Table(layout, sheet)
+        empty = Problem(f"The {self._noun} is empty.", "Fill it in, or save it again.", sheet.origin())
+        if layout.required:
+            raise InputError([empty])
+        self.warnings += [empty] * bool(sheet.dialect)
+        return None
 
     def _named(self, layout: Layout, names: list[str]) -> list[str]:
         keys = {key(name) for name in names} | {key(layout.name).removesuffix(ending) for ending in ("s", "es")}

@@ -53,7 +53,7 @@ def regular_calendar(timing: Timing) -> Calendar:
 def read_slots(rows: Rows, timing: Timing, order: Order | None) -> Calendar | None:
     """None if the table is at fault."""
     known_problems, first_day = len(rows.findings.problems), regular_calendar(timing).start(1).date()
-    numbered = rows.numbered("slots")
+    numbered = rows.numbered()
     fields = rows.fields(dict.fromkeys(("start", "end"), lambda cell: _one_day(cell, first_day, order)))
     slots: list[Slot] = []
     for row in numbered.values() if numbered else rows.table.rows:

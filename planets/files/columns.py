@@ -111,7 +111,8 @@ PROFILES = Layout("profiles", "How demand and generation vary from slot to slot.
     Column("slot", "whole", "1, 2, 3 and so on, with none left out.", required=True, low=1, high=limits.PROFILE_SLOTS,
            also="slot no, slot number"),
 ), also="load profiles, demand profiles", extras="One column for each profile, with its factor in each slot.")
-FACTOR = Column("factor", "number", "Scales the powers of the nodes that name it.", high=1000, units=units.PER_UNIT)
+FACTOR = Column("factor", "number", "Scales the powers of the nodes that name it.", high=1000, units=units.PER_UNIT,
+                required=True, stand_in=1.0)
 
 JOBS = Layout("jobs", "The work to be planned.", (
     _id("The job's name in the plan.", "job id, job no, job number, job ref, task id, work order, wo, job, task, ref, "

@@ -16,12 +16,13 @@ from planets.files.sheet import Cell, Dialect, Sheet, check_extent, filled_rows,
 _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*[\r\n]', re.IGNORECASE)
 _FOREIGN_WORD = re.compile(r"\w{0,12}[^\x00-\x7f]\w{0,12}")
+_DAMAGED_WORD = re.compile(r"\w{0,12}\ufffd\w{0,12}")
 _BRACKETS = re.compile(r"[(\[].*")
 
 
 def read_delimited(path: Path, content: bytes) -> Sheet:
     found = decode(content)
-    if found is None or found.text.lstrip().startswith(("<", "{", "%PDF")):
+    if found is None or found.text.lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table", "{", "%pdf")):
         remedy = "Give a workbook (.xlsx, .xlsm, .xls or .ods), a CSV file or a folder of CSV files."
         raise refusal(path, "This is neither a workbook nor a table of text, or it is damaged.", remedy)
     declared = _DECLARATION.match(found.text)
@@ -56,7 +57,7 @@ def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[
 
 
 def _encoding_warnings(path: Path, found: Text) -> tuple[Problem, ...]:
-    if not found.guessed or not (word := _FOREIGN_WORD.search(found.text)):
+    if not found.guessed or not (word := _DAMAGED_WORD.search(found.text) or _FOREIGN_WORD.search(found.text)):
         return ()
     message = f"The file does not say how it is encoded. It was read as {found.encoding}, which gives {word[0]}."
     return (Problem(message, "If that is wrong, save it as CSV UTF-8.", Origin(str(path))),)

@@ -52,8 +52,9 @@ def decode(content: bytes) -> Text | None:
     try:
         found = Text(content.decode(encoding or "utf-8"), encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding or b"\0" in content or not (encoding := _code_page(content)):
+        if encoding not in (None, "utf-8-sig") or b"\0" in content:
             return None
+        encoding = encoding or _code_page(content)
         found = Text(content.decode(encoding, errors="replace"), encoding, guessed=True)
     text = found.text.lstrip("\ufeff").rstrip("\x1a\0")  # old programs end a file with Ctrl-Z
     return None if _BINARY.search(text) else found._replace(text=text)
@@ -66,9 +67,12 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _code_page(content: bytes) -> str | None:
+def _code_page(content: bytes) -> str:
     """Western Windows unless that gives nonsense: a few accents are too little for statistics to go on."""
     sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:500])
+    as_utf8 = sample.decode(errors="replace")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 2 * as_utf8.count("\ufffd"):  # but for a stray byte
+        return "utf-8"
     if not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
         return "cp1252"
     from charset_normalizer import from_bytes

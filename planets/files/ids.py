@@ -50,9 +50,9 @@ class Ids:
         self._ids = dict.fromkeys(ids)
 
     def one(self, cell: Cell) -> str | Doubt | None:
+        if isinstance(cell, str) and cell in self._ids:
+            return cell
         text = read_id(cell)
-        if isinstance(cell, str) and text in self._ids:
-            return text
         found = self._candidates(text)
         if not found:
             return None if is_nothing(cell) else text

@@ -1,6 +1,7 @@
 """Taking typed values out of JSON that may have been edited by hand."""
 
 import json
+import unicodedata
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
@@ -17,7 +18,7 @@ def text(value: object) -> str:
     """text in quotes"""
     if type(value) not in (str, int):
         raise TypeError
-    return str(value).encode(errors="replace").decode()
+    return unicodedata.normalize("NFC", str(value).encode(errors="replace").decode())
 
 
 def number(value: object) -> float:

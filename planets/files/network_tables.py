@@ -1,7 +1,5 @@
 """A network from its tables."""
 
-from dataclasses import replace
-
 from planets.errors import Problem
 from planets.files import limits
 from planets.files.book import Book
@@ -22,8 +20,9 @@ def network_from(book: Book, findings: Findings) -> Network | None:
     own = Findings(list(book.problems), list(book.warnings))
     node_rows, branch_rows, profile_rows = (own.rows(book, name) for name in ("nodes", "branches", "profiles"))
     names = _profile_names(profile_rows) if profile_rows else {}
-    nodes = _nodes(node_rows, Ids(names)) if node_rows else ()
-    branches = _branches(branch_rows, Ids(node.id for node in nodes)) if branch_rows else ()
+    nodes = node_rows.elements(Node, dict.fromkeys(("profile", "gen_profile"), Ids(names).one)) if node_rows else ()
+    ends = dict.fromkeys(("from", "to"), Ids(node.id for node in nodes).one)
+    branches = branch_rows.elements(Branch, ends) if branch_rows else ()
     used = {name for node in nodes for name in (node.profile, node.gen_profile)}
     if profile_rows:
         profiles = _profiles(profile_rows, names, used)
@@ -57,20 +56,6 @@ def _is_at(problem: Problem, table: Table, column: str) -> bool:
     return here and column in table.columns and problem.column == table.label(table.columns[column])
 
 
-def _nodes(rows: Rows, profiles: Ids) -> tuple[Node, ...]:
-    fields = rows.fields({"profile": profiles.one, "gen_profile": profiles.one})
-    records = {row: rows.record(row, fields) for row in rows.table.rows}
-    rows.finish()
-    return tuple(Node(**record, origin=rows.origin(row)) for row, record in records.items() if "id" in record)
-
-
-def _branches(rows: Rows, nodes: Ids) -> tuple[Branch, ...]:
-    fields = rows.fields({"from": nodes.one, "to": nodes.one})
-    records = {row: rows.record(row, fields) for row in rows.table.rows}
-    rows.finish()
-    return tuple(Branch(**record, origin=rows.origin(row)) for row, record in records.items() if "id" in record)
-
-
 def _profile_names(rows: Rows) -> dict[str, int]:
     names: dict[str, int] = {}
     for position, header in rows.table.extras.items():
@@ -83,7 +68,7 @@ def _profile_names(rows: Rows) -> dict[str, int]:
 
 def _profiles(rows: Rows, names: dict[str, int], used: set[str]) -> dict[str, tuple[float, ...]]:
     """A column that no node names, and that is not all factors, is a remark."""
-    order, profiles = list((rows.numbered("rows") or {}).values()), {}
+    order, profiles = list((rows.numbered() or {}).values()), {}
     if not order and rows.table.rows:
         return dict.fromkeys(names, _UNKNOWN)
     for name, position in names.items():
@@ -91,10 +76,7 @@ def _profiles(rows: Rows, names: dict[str, int], used: set[str]) -> dict[str, tu
         values = [how.read(rows.table.rows[row][position]) for row in order]
         while values and values[-1] is None:
             values.pop()
-        if name in used:
-            how = how._replace(column=replace(FACTOR, required=True, stand_in=1.0))
-            profiles[name] = tuple(rows.value(row, how) for row in order[: len(values)])
-        elif values and all(isinstance(value, float) for value in values):
+        if name in used or (values and all(isinstance(value, float) for value in values)):
             profiles[name] = tuple(rows.value(row, how) for row in order[: len(values)])
     rows.finish(names.values())
     return profiles

@@ -11,6 +11,7 @@ from defusedxml.ElementTree import iterparse
 
 from planets.errors import Origin
 from planets.files import limits
+from planets.files.number_formats import as_formatted, with_unit
 from planets.files.sheet import Cell, Merge, Sheet, Unreadable, check_extent, filled_rows
 
 _TABLE, _OFFICE, _TEXT = (
@@ -83,7 +84,7 @@ def _value(cell: Element) -> Cell:
     if f"{_TABLE}formula" in cell.attrib and not paragraphs and not any(name.endswith("value") for name in cell.attrib):
         return Unreadable()
     if kind in ("float", "percentage", "currency"):
-        return float(cell.attrib[f"{_OFFICE}value"])
+        return _number(float(cell.attrib[f"{_OFFICE}value"]), "".join(map(_text, paragraphs)))
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if kind == "date":
@@ -93,6 +94,13 @@ def _value(cell: Element) -> Cell:
         days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
         return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if found[1] else 1)
     return "\n".join(map(_text, paragraphs)) or cell.get(f"{_OFFICE}string-value", "")
+
+
+def _number(value: float, text: str) -> Cell:
+    if text.isdigit() and text.startswith("0") and value:
+        return as_formatted(value, "0" * len(text))
+    unit = text.lstrip("0123456789.,+- \xa0")
+    return value if unit == "%" else with_unit(value, unit)
 
 
 def _text(element: Element) -> str:

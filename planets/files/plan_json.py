@@ -5,12 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, fields
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from planets.errors import InputError
 from planets.files.json_fields import Fields, flag, moment, number, read_object, text, texts, whole
+from planets.files.sheet import key
 from planets.network.model import Placement, State
-from planets.plan.model import Booking, History, Plan, Score, Step
+from planets.plan.model import Action, Booking, History, Plan, Score, Step
 from planets.week.model import Week
 from planets.words import listing
 
@@ -168,9 +169,12 @@ def _history(entry: Fields, week: Week) -> History:
 
 def _step(entry: Fields) -> Step:
     """An action of another name is kept as it is written."""
-    needed = ("before_slot", "action", _SUBJECTS.get(str(entry.values.get("action"))))
+    action = key(str(entry.values.get("action")))
+    needed = ("before_slot", "action", _SUBJECTS.get(action))
     values: dict[str, Any] = {"before_slot": 0, "action": ""}
-    for key, reader in _STEP_KEYS.items():
-        if (value := (entry.need if key in needed else entry.get)(key, reader)) is not None:
-            values[key] = value
+    for name, reader in _STEP_KEYS.items():
+        if (value := (entry.need if name in needed else entry.get)(name, reader)) is not None:
+            values[name] = value
+    if action in get_args(Action):  # an "Open" that was taken for paperwork would escape every check
+        values["action"] = action
     return Step(**values)

@@ -4,14 +4,15 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from itertools import islice
-from typing import Any, NamedTuple
+from operator import itemgetter
+from types import NoneType
+from typing import Any, NamedTuple, TypeVar
 
 from planets.errors import Origin, Problem
 from planets.files.book import Book
 from planets.files.ids import read_id
 from planets.files.layout import Column
-from planets.files.sheet import Cell, shown
+from planets.files.sheet import Cell, Unreadable, shown
 from planets.files.table import Table
 from planets.files.table_checks import shape_problems, shape_warnings
 from planets.files.values import (
@@ -26,6 +27,7 @@ from planets.files.values import (
     require_value,
 )
 
+T = TypeVar("T")
 Parser = Callable[[Cell], object]
 _NAMING = ("id", "text", "reference", "list")  # kinds in which a dash or "none" can be a value
 _FLOAT_EXPORT = re.compile(r"\d+\.0")
@@ -85,17 +87,13 @@ class Rows:
 
     @cached_property
     def notation(self) -> Notation:
+        """Without a comma or a second point anywhere, there is nothing to learn: a point is the decimal mark."""
         table = self.table
-        wordy = {
-            k for k in table.columns.values() if not table.meanings[k].column.numeric and table.label(k) != "value"
-        }
-        numeric = [
-            k for k in range(len(table.headers)) if k not in wordy and (table.layout.extras or k in table.meanings)
-        ]
-        texts = {cell for cells in table.rows.values() for k in numeric if isinstance(cell := cells[k], str)}
-        if any("," in text for text in texts):
-            return Notation.of(texts)
-        return Notation.of(islice((text for text in texts if text.count(".") > 1), 100))
+        numeric = [k for name, k in table.columns.items() if table.meanings[k].column.numeric or name == "value"]
+        numeric += table.extras if table.layout.extras else []
+        cells = {cell for position in numeric for cell in map(itemgetter(position), table.rows.values())}
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        return Notation.of(texts if any("," in text or text.count(".") > 1 for text in texts) else ())
 
     def field(self, column: Column, position: int, parser: Parser | None = None, factor: float = 1) -> Field:
         parse = parser or self._parser(column, position, factor)
@@ -103,10 +101,11 @@ class Rows:
         @lru_cache(maxsize=None, typed=True)
         def read(cell: Cell) -> object:
             try:
-                if not shown(cell) or (column.kind not in _NAMING and is_nothing(cell)):
-                    return None
-                if column.kind != "text" or not isinstance(cell, str):
-                    require_value(cell)
+                if isinstance(cell, Unreadable) or (isinstance(cell, str) and not cell[:1].isdigit()):
+                    if not shown(cell) or (column.kind not in _NAMING and is_nothing(cell, bool(column.units))):
+                        return None
+                    if column.kind != "text" or not isinstance(cell, str):
+                        require_value(cell)
                 return parse(cell)
             except BadCell as bad:
                 return bad.with_traceback(None)
@@ -135,6 +134,26 @@ class Rows:
         """The arguments for a row's element, but for those left to their defaults."""
         return {how.column.field: value for how in fields if (value := self.value(row, how)) is not None}
 
+    def elements(self, model: Callable[..., T], parsers: Mapping[str, Parser]) -> tuple[T, ...]:
+        """One for each row that has an id. A network can be long, so this goes a column at a time."""
+        rows, fields, columns = self.table.rows, self.fields(parsers), []
+        for how in fields:
+            values = list(map(how.read, map(itemgetter(how.position), rows.values())))
+            kinds = set(map(type, values))
+            if kinds & {BadCell, Doubt} or (how.column.required and NoneType in kinds):
+                values = [self.value(row, how) for row in rows]
+            columns.append(values)
+        self.finish()
+        names = [how.column.field for how in fields]
+        records = (
+            {n: v for n, v in zip(names, each, strict=True) if v is not None} for each in zip(*columns, strict=True)
+        )
+        return tuple(
+            model(**record, origin=self.origin(row))
+            for row, record in zip(rows, records, strict=True)
+            if "id" in record
+        )
+
     def origin(self, row: int) -> Origin:
         return Origin(self._file, self.table.sheet.name, row)
 
@@ -158,7 +177,7 @@ class Rows:
         parsers: dict[str, Parser] = {"flag": read_flag, "text": read_text}
         return parsers.get(column.kind, read_id)
 
-    def numbered(self, noun: str) -> dict[int, int] | None:
+    def numbered(self) -> dict[int, int] | None:
         """The row of each slot, in order, if the slot column counts from 1 with none left out or repeated."""
         how = next(each for each in self.fields() if each.column.name == "slot")
         rows: dict[int, int] = {}
@@ -171,5 +190,5 @@ class Rows:
         gap = next((slot for slot in range(1, len(rows) + 1) if slot not in rows), None)
         if gap and len(self.findings.problems) == known_problems:
             after = rows[min(slot for slot in rows if slot > gap)]
-            self.complain(f"Slot {gap} is missing.", f"Number the {noun} from 1, with no gap.", after, how.position)
+            self.complain(f"Slot {gap} is missing.", "Number the slots from 1, with no gap.", after, how.position)
         return dict(sorted(rows.items())) if len(self.findings.problems) == known_problems else None

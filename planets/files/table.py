@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from operator import itemgetter
 from typing import Self
 
 from planets.errors import Problem
@@ -114,8 +115,8 @@ class Table:
         for merge in self.sheet.merges:
             cell = self.sheet.cell(merge.rows[0], merge.positions[0])
             left, right = merge.positions.start, min(merge.positions.stop, widest)
-            for row in merge.rows[: len(rows)] if cell != "" else ():
-                if row in rows:
+            for row in merge.rows if len(merge.rows) < len(rows) else list(rows):
+                if cell != "" and row in rows and row in merge.rows:
                     rows[row] = [*rows[row], *[""] * (right - len(rows[row]))]
                     rows[row] = [*rows[row][:left], *[cell] * (right - left), *rows[row][right:]]
         return rows
@@ -140,27 +141,43 @@ class Table:
     @cached_property
     def _asides(self) -> dict[int, str]:
         """Rows among the data that are not data, each with its text if the user should hear of it."""
-        required = [
-            self.columns[each.name] for each in self.layout.columns if each.required and each.name in self.columns
-        ]
-        banners = {row for merge in self.sheet.merges if len(merge.positions) > 1 for row in merge.rows[:100]}
-        asides = {}
-        for row, cells in self._body.items() if required else ():
-            texts = [shown(cells[position]) for position in required]
-            if all(texts) and row not in banners and len(texts) > 1:
-                if all(text.casefold() == self.headers[k].casefold() for text, k in zip(texts, required, strict=True)):
-                    asides[row] = ""
-            elif (remark := self._aside(row, cells, row in banners, texts)) is not None:
-                asides[row] = remark
-        return asides
+        if self.missing:
+            return {}
+        required = [self.columns[column.name] for column in self.layout.columns if column.required]
+        banners = {merge.rows[0] for merge in self.sheet.merges if len(merge.positions) > 1}
+        suspects = banners | {next(reversed(self._body), 0)}
+        for position in required:
+            header = self.headers[position].partition(" (")[0]
+            odd = {cell for cell in set(map(itemgetter(position), self._body.values())) if _is_odd(cell, header)}
+            suspects |= {row for row, cells in self._body.items() if cells[position] in odd} if odd else set()
+        remarks = {row: self._aside(row, required, row in banners) for row in sorted(suspects & self._body.keys())}
+        return {row: remark for row, remark in remarks.items() if remark is not None}
 
-    def _aside(self, row: int, cells: Sequence[Cell], banner: bool, required: list[str]) -> str | None:
-        texts = [text for text in map(shown, self.sheet.rows[row]) if text]
-        if not texts or (banner and len(texts) == 1) or list(map(shown, cells)) == list(self.headers):
+    def _aside(self, row: int, required: list[int], banner: bool) -> str | None:
+        """None for a row of data."""
+        cells, own = self._body[row], self.sheet.rows[row]
+        texts = [shown(cell) for cell in own if cell is not False and shown(cell).strip("-–—")]
+        essentials = [shown(cells[position]) for position in required]
+        repeated = all(
+            key(bare(text)) == key(bare(self.headers[k])) for text, k in zip(essentials, required, strict=True)
+        )
+        if not texts or repeated or (banner and len(texts) == 1):
             return ""
-        if _TOTAL.fullmatch(key(texts[0])) or texts[0].startswith("# "):
-            return ""
-        if len(texts) > 1 or self.layout.name == "settings" or any(isinstance(cell, Unreadable) for cell in cells):
+        if _TOTAL.fullmatch(key(texts[0])) and not any(map(str.isalpha, "".join(essentials).replace(texts[0], ""))):
+            return texts[0] if all(essentials) else ""
+        if self.layout.name in ("nodes", "branches", "jobs") and not any(
+            shown(cells[k]) for k in self.columns.values()
+        ):
+            return ""  # a note or a helper formula beside the table
+        if len(texts) > 1 or all(essentials) or any(isinstance(cell, Unreadable) for cell in own):
             return None
-        looks_like_an_id = " " not in texts[0] and any(map(str.isdigit, texts[0]))
-        return None if looks_like_an_id and any(required) else texts[0]
+        return None if any(essentials) and self._could_be_id(texts[0]) else texts[0]
+
+    def _could_be_id(self, text: str) -> bool:
+        if self.layout.name in ("resources", "generators", "settings"):
+            return len(text.split()) <= 3 or self.layout.name == "settings"
+        return " " not in text and any(map(str.isdigit, text))
+
+
+def _is_odd(cell: Cell, header: str) -> bool:
+    return isinstance(cell, str) and (cell == header or not shown(cell).strip("-–—") or cell.startswith(f"{header} ("))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from planets.errors import Problem
 from planets.files.headers import resembles
 from planets.files.layout import Column
-from planets.files.sheet import letter, shown
+from planets.files.sheet import Unreadable, letter, shown
 from planets.files.table import Table
 from planets.files.units import unit_name
 
@@ -18,6 +18,10 @@ def shape_problems(table: Table) -> Iterator[Problem]:
             f"If {table.label(similar[0])} is meant, head it {name}." if similar else f"Add a column headed {name}."
         )
         yield Problem(f"The column {name} is missing.", remedy, table.sheet.origin(table.header_row), name)
+    for position, cell in enumerate(table.sheet.rows.get(table.header_row, ())):
+        if isinstance(cell, Unreadable):
+            message = f"The header is {'an error' if cell.error else 'a formula with no saved value'}."
+            yield Problem(message, "Type the column's name.", table.sheet.origin(table.header_row), letter(position))
     for position, found in table.meanings.items():
         name, used = found.column.name, table.columns[found.column.name]
         if position != used and found.rank == table.meanings[used].rank and any(table.filled(position)):
@@ -34,8 +38,8 @@ def shape_warnings(table: Table, claimed: frozenset[int]) -> Iterator[Problem]:
     """`claimed` has the positions of the extra columns that have been given a meaning."""
     yield from table.sheet.warnings
     for row, text in table.headings.items():
-        message = f"The row has only {text[:60]}, and is taken for a heading."
-        yield table.problem(message, "If it is more than that, fill it in.", row)
+        message = f"The row with {text[:60]} is taken for a heading or a total, and is not read."
+        yield table.problem(message, "If it is data, fill it in.", row)
     for position, header in enumerate(table.headers):
         if position in claimed or position in table.columns.values():
             continue

@@ -1,5 +1,6 @@
 """From a date or time to a slot. Where a time falls inside a slot, the reading is the one that keeps the promise."""
 
+import logging
 import re
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
@@ -60,7 +61,7 @@ class Clock:
         """None is a due date after the week."""
         doubts: list[tuple[str, str]] = []
         if (number := _slot_number(cell)) is not None:
-            slot, moment = number, None
+            slot, moment, bare = number, None, False
         elif not self.known:
             stamp_of(cell, self.calendar.start(1).date(), self.order)
             return None
@@ -68,15 +69,17 @@ class Clock:
             moment, bare, doubts = self._moment(cell)
             slot = self._slot_at(moment, bare, role, doubts)
         doubts += self._outside(cell, slot, moment, role)
-        value = None if role == "due" and moment and moment > self.calendar.slots[-1].end + _DAY else slot
+        value = None if role == "due" and moment and moment + _DAY * bare > self.calendar.slots[-1].end else slot
         return Doubt(value, *doubts[0]) if doubts else value
 
     def now(self, text: str) -> int:
         if (slot := _slot_number(text)) is None:
-            moment, _, _ = self._moment(text)
-            slot = self._first_from(moment) if moment > self.calendar.start(1) - 7 * _DAY else 0
+            moment, _, doubts = self._moment(text)
+            for message, remedy in doubts:
+                logging.getLogger(__name__).warning("Warning: --now: %s %s", message, remedy)
+            slot = self._first_from(moment) if moment > self.calendar.start(1) - 3 * _DAY else 0
         if slot not in self.calendar.numbers:
-            raise BadCell(f"{quoted(text)} is not before the start of one of the week's slots.", self._span)
+            raise BadCell(f"{quoted(text)} is outside the week, or in its last slot.", self._span)
         return slot
 
     def slots_named(self, header: str) -> list[int]:

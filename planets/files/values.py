@@ -13,7 +13,7 @@ from planets.files.layout import Column
 from planets.files.sheet import Cell, Unreadable, key, shown
 from planets.files.units import unit_key, unit_name
 
-_NOTHING = frozenset(("", "-", "--", "–", "—", "none", "n/a"))
+_NOTHING = frozenset(("", "-", "--", "–", "—", "none"))
 _ERRORS = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{2,})")
 _YES = "yes y true t 1 1.0 x on ✓ ✔ ☑ ☒ ja j wahr oui vrai si sí sì sim verdadero vero tak да"
 _NO = "no n false f 0 0.0 off ☐ nein falsch nee nej non faux não nao falso nie нет"
@@ -24,6 +24,7 @@ _NUMBER_AND_UNIT = re.compile(r"([€$£]?) ?([+-]?[\d.,][\d.,' ]*(?:[eE][+-]?\d
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+([eE][+-]?\d+)?")
+_LABELS = re.compile(r"^(priority|prio|p|slot) ?| ?[-(:] ?[a-z][a-z )]*$", re.IGNORECASE)  # P1, or 1 - urgent
 _LOOKALIKES = str.maketrans("−–’", "--'")
 
 
@@ -87,8 +88,10 @@ def quoted(cell: Cell) -> str:
     return f'"{text[:60]}..."' if len(text) > 60 else f'"{text}"'
 
 
-def is_nothing(cell: Cell) -> bool:
-    return isinstance(cell, str) and shown(cell).casefold() in _NOTHING
+def is_nothing(cell: Cell, measured: bool = False) -> bool:
+    """Of something `measured`, n/a says that the value is not known, and not that there is none."""
+    word = shown(cell).casefold()
+    return word in _NOTHING or (word == "n/a" and not measured)
 
 
 def require_value(cell: Cell) -> None:
@@ -99,7 +102,7 @@ def require_value(cell: Cell) -> None:
 
 
 def read_text(cell: Cell) -> str:
-    return shown(cell).replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", shown(cell)).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def read_flag(cell: Cell) -> bool:
@@ -120,9 +123,7 @@ def read_choice(cell: Cell, column: Column) -> object:
 def read_number(cell: Cell, column: Column, notation: Notation, factor: float = 1) -> float:
     """`factor` is for the header's unit. A unit in the cell itself comes first."""
     if isinstance(cell, str):
-        digits, unit = _split(cell)
-        if column.name == "priority" or column.name == "slot":
-            digits, unit = _split(re.sub(r"(?i)^\s*(p|prio|priority|slot)\s*|\s*[-(:]\s*[a-z][a-z )]*$", "", cell))
+        digits, unit = _split(_LABELS.sub("", shown(cell)[:80]) if column.name in ("priority", "slot") else cell)
         value = notation.read(digits, column.kind == "whole") if not unit or unit in column.units else None
         factor = column.units.get(unit, factor)
     elif isinstance(cell, time | timedelta) and "h" in column.units:
@@ -147,7 +148,7 @@ def describe_range(column: Column) -> str:
 
 
 def _split(text: str) -> tuple[str, str]:
-    if _PLAIN.fullmatch(text):
+    if len(text) < 40 and _PLAIN.fullmatch(text):
         return text, ""
     found = _NUMBER_AND_UNIT.fullmatch(
         unicodedata.normalize("NFKC", shown(text)[:80]).translate(_LOOKALIKES).lstrip("'")

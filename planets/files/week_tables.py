@@ -26,7 +26,7 @@ def week_from(book: Book, network: Network | None, findings: Findings) -> Week:
     settings, clock = _settings_and_clock(book, own)
     resource_rows, generator_rows = own.rows(book, "resources"), own.rows(book, "generators")
     resources = _resources(resource_rows, clock) if resource_rows else ()
-    generators = _generators(generator_rows, Ids(known.node_index)) if generator_rows else ()
+    generators = generator_rows.elements(Generator, {"nodes": Ids(known.node_index).several}) if generator_rows else ()
     if table := book.tables.get("jobs"):
         book = book.with_table(replace(table, reserved=frozenset(key(resource.id) for resource in resources)))
     job_rows = own.rows(book, "jobs")
@@ -98,10 +98,3 @@ def _slots_named(header: str, clock: Clock) -> list[int]:
         return clock.slots_named(bare(header))
     except BadCell:
         return []
-
-
-def _generators(rows: Rows, nodes: Ids) -> tuple[Generator, ...]:
-    fields = rows.fields({"nodes": nodes.several})
-    records = {row: rows.record(row, fields) for row in rows.table.rows}
-    rows.finish()
-    return tuple(Generator(**record, origin=rows.origin(row)) for row, record in records.items() if "id" in record)

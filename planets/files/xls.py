@@ -7,6 +7,7 @@ from pathlib import Path
 import xlrd
 
 from planets.errors import Origin
+from planets.files.number_formats import as_formatted
 from planets.files.sheet import Cell, Merge, Sheet, Unreadable, filled_rows
 
 _EXCEL_EPOCH_DAYS = 367  # a "date" in 1900 is a length of time
@@ -30,6 +31,9 @@ class Xls:
             return Unreadable(xlrd.error_text_from_code.get(value, "#N/A"))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(value)
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            number_format = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
+            return as_formatted(value, number_format.format_str if number_format else "")
         if cell.ctype != xlrd.XL_CELL_DATE or not 0 <= cell.value < 100_000:
             return value
         if cell.value < _EXCEL_EPOCH_DAYS:

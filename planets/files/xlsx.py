@@ -17,6 +17,7 @@ from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from planets.errors import Origin
+from planets.files.number_formats import as_formatted, says_more
 from planets.files.sheet import Merge, Sheet, Unreadable, check_extent, filled_rows, put
 
 _CHUNK = 1 << 22
@@ -24,6 +25,7 @@ _FILLED = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)?r=["']([A-Z]+)(\d+)[^>]*(?<!
 _ROWS_AND_CELLS = re.compile(rb"<(?:\w+:)?(?:row\b([^>]*)>|c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", re.DOTALL)
 _REFERENCE = re.compile(rb"""\br=["']([A-Z]*)(\d+)""")
 _TYPE = re.compile(rb"""\bt=["'](\w+)""")
+_STYLE = re.compile(rb"""\bs=["'](\d+)""")
 _FORMULA = re.compile(rb"[<:]f[ />]")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>]*>([^<]*)")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
@@ -36,15 +38,19 @@ class Xlsx:
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.visible = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
         self._index = self._archive.read("xl/workbook.xml")
+        self._formats = self._telling_formats()
 
     def sheet(self, name: str) -> Sheet:
-        origin, survey = Origin(str(self._path), name), _Survey()
+        origin, survey = Origin(str(self._path), name), _Survey(self._formats)
         with self._archive.open(self._part(name)) as part:
             for chunk in _whole_rows(part):
                 survey.take(chunk)
                 check_extent(survey.rows, survey.columns, origin)
         values = self._book.get_sheet_by_name(name)
         rows = filled_rows(enumerate(values.to_python(skip_empty_area=False), 1), origin)
+        for (row, position), number_format in survey.formatted.items():
+            if position < len(rows.get(row, ())):
+                put(rows, row, position, as_formatted(rows[row][position], number_format))
         # A program that cannot calculate saves 0 for every formula, and asks Excel to calculate on opening.
         if not survey.calculated and _RECALCULATE.search(self._index):
             survey.unreadable |= dict.fromkeys(survey.zeros, Unreadable())
@@ -55,6 +61,15 @@ class Xlsx:
             for (top, left), (bottom, right) in values.merged_cell_ranges or ()
         )
         return Sheet(self._path, name, dict(sorted(rows.items())), tuple(merges))
+
+    def _telling_formats(self) -> dict[bytes, str]:
+        """By the number of the style that has it."""
+        if "xl/styles.xml" not in self._archive.namelist():
+            return {}
+        styles = fromstring(self._archive.read("xl/styles.xml"))
+        codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+        used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+        return {b"%d" % style: code for style, code in enumerate(used) if says_more(code)}
 
     def _part(self, name: str) -> str:
         sheet = next(each for each in fromstring(self._index).iterfind(".//{*}sheet") if each.get("name") == name)
@@ -67,11 +82,13 @@ class Xlsx:
 
 @dataclass
 class _Survey:
+    formats: dict[bytes, str]
     rows: int = 0
     columns: int = 0
     unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
     zeros: list[tuple[int, int]] = field(default_factory=list)  # formulas whose saved value is 0
     calculated: bool = False  # some formula has another value
+    formatted: dict[tuple[int, int], str] = field(default_factory=dict)
     row: int = 0
 
     def take(self, chunk: bytes) -> None:
@@ -80,7 +97,7 @@ class _Survey:
         if filled := _FILLED.findall(chunk):
             self.rows = max(self.rows, *map(int, {row for _, row in filled}))
             self.columns = max(self.columns, *map(_column, {letters for letters, _ in filled}))
-        if not filled or _FORMULA.search(chunk) or b'"e"' in chunk or b"'e'" in chunk:
+        if not filled or self.formats or _FORMULA.search(chunk) or b'"e"' in chunk or b"'e'" in chunk:
             for place, attributes, body in self._cells(chunk):
                 self._inspect(place, attributes, body)
 
@@ -100,12 +117,14 @@ class _Survey:
 
     def _inspect(self, place: tuple[int, int], attributes: bytes, body: bytes) -> None:
         kind, value = _TYPE.search(attributes), _VALUE.search(body)
+        if (style := _STYLE.search(attributes)) and style[1] in self.formats:
+            self.formatted[place] = self.formats[style[1]]
         if kind and kind[1] == b"e":
             self.unreadable[place] = Unreadable(value[1].decode(errors="replace") if value else "#N/A")
         elif _FORMULA.search(body):
             if not value or not (value[1] or (kind and kind[1] in (b"str", b"inlineStr"))):
                 self.unreadable[place] = Unreadable()
-            elif value[1] == b"0" and not kind:
+            elif value[1] == b"0" and (not kind or kind[1] == b"n"):
                 self.zeros.append(place)
             else:
                 self.calculated = True
