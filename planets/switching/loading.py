@@ -27,11 +27,15 @@ _TOLERANCES = np.array([CURRENT_TOLERANCE_A, *[VOLTAGE_TOLERANCE_PU] * 2, *[_POW
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """The worst figures on some feeders. `breach` says which limit they break, if any."""
+    """The worst figures on some feeders. `breach` says which limit they break, if any.
+
+    A `caution` names a limit that is broken at one demand, but no further than in the state before or after.
+    """
 
     max_loading: float | None = None
     min_v_pu: float | None = None
     breach: str = ""
+    caution: str = ""
 
 
 @dataclass(frozen=True)
@@ -61,29 +65,38 @@ class Gauge:
         solved = self._solve(vertices, links)
         limits = np.tile(self._limits(solved, overload), (len(self.demands), 1))
         judged = np.ones(len(self.demands), dtype=bool)
+        caution = ""
         if _beyond(solved, limits).any():
-            for reference in self._references(supply, vertices):
-                _, mine, theirs = np.intersect1d(solved.keys, reference.keys, return_indices=True)
-                limits[:, mine] = np.fmax(limits[:, mine], reference.values[:, theirs])
-                judged &= np.isfinite(reference.values).all(axis=1)  # no use at a demand that it cannot meet itself
-        beyond = _beyond(solved, limits)
-        failing = beyond.any(axis=1)
+            fed = self.sections.normally_live.intersection(vertices)
+            judged &= self._admit(solved, limits, spread(self.sections.around, fed, lambda k: not k.normally_open))
+            caution = self._caution(solved, limits)
+        if _beyond(solved, limits).any():
+            for end in (supply.district.start, supply.district.target):
+                judged &= self._admit(solved, limits, _feeders(end, vertices))
+        failing = _beyond(solved, limits).any(axis=1)
         if (failing & judged).any() or failing.all():
-            row = int(np.argmax(failing * (1 + judged)))
-            return Reading(breach=self._worst(solved, row, limits[row], beyond[row]))
-        flow = solved.flow
-        loading = flow.current_a / self.sections.network.max_a[flow.branches]
-        return Reading(float(np.nanmax(loading, initial=0.0)), float(np.nanmin(flow.v_pu)))
+            return Reading(breach=self._worst(solved, limits, row=int(np.argmax(failing * (1 + judged)))))
+        loading = solved.flow.current_a / self.sections.network.max_a[solved.flow.branches]
+        return Reading(float(np.nanmax(loading, initial=0.0)), float(np.nanmin(solved.flow.v_pu)), caution=caution)
 
-    def _references(self, supply: Supply, vertices: list[int]) -> list[_Solved]:
-        """The same sections in the normal state, the state before and the state after."""
-        fed = self.sections.normally_live.intersection(vertices)
-        parts = [
-            spread(self.sections.around, fed, lambda link: not link.normally_open),
-            _feeders(supply.district.start, vertices),
-            _feeders(supply.district.target, vertices),
-        ]
-        return [self._solve(*part) for part in parts if part[1]]
+    def _admit(self, solved: _Solved, limits: Floats, part: tuple[list[int], list[Link]]) -> Mask:
+        """Widen `limits` to what the same elements see in another state. Returns the demands that state can meet."""
+        if not part[1]:
+            return np.ones(len(limits), dtype=bool)
+        other = self._solve(*part)
+        _, mine, theirs = np.intersect1d(solved.keys, other.keys, return_indices=True)
+        limits[:, mine] = np.fmax(limits[:, mine], other.values[:, theirs])
+        return np.asarray(np.isfinite(other.values).all(axis=1))
+
+    def _caution(self, solved: _Solved, limits: Floats) -> str:
+        match _beyond(solved, limits).any(axis=1).tolist():
+            case [False, True]:
+                return f"finish before the demand changes, for then {self._worst(solved, limits, row=1)}"
+            case [True, False]:
+                return f"wait until the demand has changed, for until then {self._worst(solved, limits, row=0)}"
+            case [True, True]:
+                return f"do not pause here, for {self._worst(solved, limits, row=1)}"
+        return ""
 
     def _solve(self, vertices: list[int], links: list[Link]) -> _Solved:
         if (key := frozenset(links)) not in self._solved:
@@ -111,8 +124,9 @@ class Gauge:
         )
         return np.concatenate(limits)
 
-    def _worst(self, solved: _Solved, row: int, limits: Floats, beyond: Mask) -> str:
-        network, values = self.sections.network, solved.values[row]
+    def _worst(self, solved: _Solved, all_limits: Floats, row: int) -> str:
+        network, values, limits = self.sections.network, solved.values[row], all_limits[row]
+        beyond = _beyond(solved, all_limits)[row]
         if not np.isfinite(values).all():
             return str(Breach("collapse"))
         k = max(np.flatnonzero(beyond), key=lambda k: (values[k] - limits[k]) / max(abs(limits[k]), 1.0))
@@ -133,4 +147,5 @@ def _feeders(supply: Supply, seeds: Iterable[int]) -> tuple[list[int], list[Link
 
 def _beyond(solved: _Solved, limits: Floats) -> Mask:
     """Where a value breaks its limit, or there is no value."""
-    return ~(solved.values <= limits + _TOLERANCES[solved.keys % _MEASURES])
+    within: Mask = solved.values <= limits + _TOLERANCES[solved.keys % _MEASURES]
+    return ~within

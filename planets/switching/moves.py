@@ -112,6 +112,11 @@ def work_dead(walk: Walk) -> Iterator[Walk]:
             yield done
 
 
+def backwards(move: Move) -> Move:
+    """The same move with its last offer first: one transfer can block another, and a wide cut can cover a narrow."""
+    return lambda walk: reversed(list(move(walk)))
+
+
 def first_allowed(walk: Walk, moves: tuple[Move, ...]) -> Walk | None:
     """The first way on that keeps every rule and leaves no new parallel standing."""
     for move in moves:

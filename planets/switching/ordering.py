@@ -22,6 +22,8 @@ _STRATEGIES: tuple[tuple[Move, ...], ...] = (
     (*_ALWAYS, moves.relieve_beside_dead, *_RESTORE_FIRST),
     (*_ALWAYS, moves.relieve_beside_dead, *_RESTORE_LAST),
     (*_ALWAYS, moves.relieve_beside_dead, moves.resupply, moves.relieve, *_RESTORE_FIRST),
+    (*_ALWAYS, moves.resupply, moves.restore, moves.backwards(moves.transfer), *_RESTORE_FIRST),
+    (*_ALWAYS, moves.relieve_beside_dead, moves.resupply, moves.backwards(moves.interrupt), *_RESTORE_FIRST),
     _ALL_DEAD,
 )
 

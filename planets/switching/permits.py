@@ -3,12 +3,17 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
-from typing import Any
+from typing import NamedTuple
 
 from planets.plan.case import Case
 from planets.plan.model import Action, Step
 from planets.switching.wording import location
 from planets.words import listing
+
+
+class Moment(NamedTuple):
+    before_slot: int
+    time: datetime
 
 
 class Register:
@@ -28,47 +33,46 @@ class Register:
         border = self._case.areas[job].border
         return not self._tags[job] <= border <= open_now
 
-    def hand_back(self, when: tuple[int, datetime], isolated: Collection[str], working: Collection[str]) -> list[Step]:
+    def hand_back(self, when: Moment, isolated: Collection[str], working: Collection[str]) -> Iterator[Step]:
         """Take back each permit but those of `working`, and remove earths and locks but those of `isolated`."""
+        for job in sorted(self.permits.difference(working)):
+            yield self._step(when, "release", job, f"Takes back the permit for {job}: crew and tools are clear.")
+        for job in sorted(self._earthed.difference(isolated)):
+            yield self._step(when, "unearth", job, f"Removes the earths of {job}.")
+        for job in sorted(self._tags.keys() - set(isolated)):
+            for switch in sorted(self._tags[job]):
+                stays = self._other_locks(switch, job)
+                effect = f"Removes the tag of {job}; stays locked {stays}." if stays else "Removes lock and tag."
+                yield self._step(when, "unlock", job, effect, switch)
 
-        def steps() -> Iterator[Step]:
-            for job in sorted(self.permits.difference(working)):
-                yield self._step(when, "release", job, f"Takes back the permit for {job}: crew and tools are clear.")
-            for job in sorted(self._earthed.difference(isolated)):
-                yield self._step(when, "unearth", job, f"Removes the earths of {job}.")
-            for job in sorted(self._tags.keys() - set(isolated)):
-                for switch in sorted(self._tags[job]):
-                    stays = self._other_locks(switch, job)
-                    effect = f"Removes the tag of {job}; stays locked {stays}." if stays else "Removes lock and tag."
-                    yield self._step(when, "unlock", job, effect, switch)
-
-        return list(steps())
-
-    def hand_over(self, when: tuple[int, datetime], isolated: Collection[str], working: Collection[str]) -> list[Step]:
+    def hand_over(self, when: Moment, isolated: Collection[str], working: Collection[str]) -> Iterator[Step]:
         """Lock each area of `isolated`, and test, earth and hand over those of `working`, where it is not yet done."""
+        for job in isolated:
+            for switch in sorted(self._case.areas[job].border - self._tags[job]):
+                held = self._other_locks(switch, job)
+                effect = f"Adds a tag for {job}; already locked {held}." if held else f"Locks open, tags for {job}."
+                yield self._step(when, "lock", job, effect, switch)
+        for job in working:
+            if job not in self._earthed:
+                yield self._step(when, "test", job, f"Proves the area of {job} dead.{self._hazard(job)}")
+                yield self._step(when, "earth", job, f"Earths the area of {job} on every side.{self._hazard(job)}")
+        for job in working:
+            if job not in self.permits:
+                effect = f"Hands the area of {job} to its crew.{self._widening(job)}{self._hazard(job)}"
+                yield self._step(when, "permit", job, effect)
 
-        def steps() -> Iterator[Step]:
-            for job in isolated:
-                for switch in sorted(self._case.areas[job].border - self._tags[job]):
-                    held = self._other_locks(switch, job)
-                    effect = f"Adds a tag for {job}; already locked {held}." if held else f"Locks open, tags for {job}."
-                    yield self._step(when, "lock", job, effect, switch)
-            for job in working:
-                if job not in self._earthed:
-                    yield self._step(when, "test", job, f"Proves the area of {job} dead.{self._hazard(job)}")
-                    yield self._step(when, "earth", job, f"Earths the area of {job} on every side.{self._hazard(job)}")
-            for job in working:
-                if job not in self.permits:
-                    effect = f"Hands the area of {job} to its crew.{self._widening(job)}{self._hazard(job)}"
-                    yield self._step(when, "permit", job, effect)
-
-        return list(steps())
-
-    def _step(self, when: tuple[int, datetime], action: Action, job: str, effect: str, switch: str = "") -> Step:
-        network, known = self._case.network, self._case.week.job_by_id.get(job)
-        where = location(network, switch) if switch else listing(known.places) if known else ""
-        common: dict[str, Any] = {"before_slot": when[0], "time": when[1], "serves": (job,), "location": where}
-        step = Step(action=action, job=job, switch=switch, effect=effect, **common)
+    def _step(self, when: Moment, action: Action, job: str, effect: str, switch: str = "") -> Step:
+        known = self._case.week.job_by_id.get(job)
+        step = Step(
+            before_slot=when.before_slot,
+            time=when.time,
+            action=action,
+            job=job,
+            switch=switch,
+            serves=(job,),
+            location=location(self._case.network, switch) if switch else listing(known.places if known else ()),
+            effect=effect,
+        )
         self._enter(step)
         return step
 

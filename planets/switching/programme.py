@@ -1,7 +1,6 @@
 """The switching programme of a week, or of one change of state."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,15 +10,16 @@ from planets.network.model import Network, State
 from planets.network.topology import live_nodes
 from planets.plan.case import Case
 from planets.plan.model import Plan, Step
+from planets.plan.outages import final_state
 from planets.switching.district import districts
 from planets.switching.errors import NoSafeOrderError
 from planets.switching.hazards import back_feeds
 from planets.switching.loading import Gauge
 from planets.switching.ordering import best_order, pause
-from planets.switching.permits import Register
+from planets.switching.permits import Moment, Register
 from planets.switching.sections import Sections
 from planets.switching.walk import Walk
-from planets.switching.wording import Occasion, describe
+from planets.switching.wording import Occasion, describe, with_isolations
 from planets.week.model import Settings
 from planets.words import listing
 
@@ -49,7 +49,8 @@ def _operations(
 ) -> tuple[list[Step], list[Step]]:
     """The operations of one boundary in two runs: those that restore, and the rest."""
     network, slot = gauge.sections.network, occasion.slot
-    if locked := frozenset(switch for switch in before.open ^ after.open if not network.branch(switch).operable):
+    off_normal = (before.open ^ network.normal.open) | (after.open ^ network.normal.open)
+    if locked := frozenset(switch for switch in off_normal if not network.branch(switch).operable):
         raise NoSafeOrderError(f"{listing(sorted(locked))} may not be operated.", locked, slot)
     restoring: list[Step] = []
     isolating: list[Step] = []
@@ -61,7 +62,8 @@ def _operations(
         steps, split = list(describe(walk.operations, occasion)), pause(walk, held=held)
         restoring += steps[:split]
         isolating += steps[split:]
-    return restoring, isolating
+    steps = with_isolations(restoring + isolating, occasion, network)
+    return steps[: len(restoring)], steps[len(restoring) :]
 
 
 class _Week:
@@ -73,9 +75,7 @@ class _Week:
         self.register = Register(case, back_feeds(case, plan), kept)
         self.outages = {job.id: case.outage(plan, job) for job in case.week.jobs}
         self.recorded = {step.job for step in kept}
-        outlasting = any(len(case.slots) + 1 in slots for slots in self.outages.values())
-        last = plan.after_week or (plan.slots[-1] if outlasting else case.network.normal)
-        self.states = [case.network.normal, *plan.slots, last]
+        self.states = [case.network.normal, *plan.slots, final_state(case, plan)]
 
     def steps_before(self, slot: int) -> Iterator[Step]:
         calendar, register = self.case.week.calendar, self.register
@@ -87,33 +87,33 @@ class _Week:
         if slot == self.plan.now:
             register.permits.update(self._cancelled_off_the_record())
 
-        yield from register.hand_back((slot, early), standing, standing.intersection(working))
+        yield from register.hand_back(Moment(slot, early), standing, standing.intersection(working))
         restoring, isolating = self._switching(slot, held=early < late)
         yield from (replace(step, time=early) for step in restoring)
         yield from (replace(step, time=late) for step in isolating)
-        yield from register.hand_over((slot, late), isolated, working)
+        yield from register.hand_over(Moment(slot, late), isolated, working)
 
     def _switching(self, slot: int, *, held: bool) -> tuple[list[Step], list[Step]]:
         case = self.case
         demands = np.array([case.network.net_kva(near) for near in (slot - 1, slot) if near in case.slots])
         ratings_kva = {unit.id: unit.rating_kva for unit in case.week.generators}
         gauge = Gauge(self.sections, case.load_flow, case.week.settings, demands, ratings_kva)
-        # The past has happened, whether or not a safe order can be written for it now.
-        with suppress(*([NoSafeOrderError] if slot < self.plan.now else [])):
+        try:
             return _operations(gauge, self.states[slot - 1], self.states[slot], self._occasion(slot), held=held)
-        return [], []
+        except NoSafeOrderError:
+            if slot >= self.plan.now:
+                raise
+            return [], []  # the past has happened, whether or not a safe order can be written for it now
 
     def _occasion(self, slot: int) -> Occasion:
-        before, after = (
-            {job: self.case.areas[job].border for job in self._isolated(near)} for near in (slot - 1, slot)
-        )
-        beginning = {job: border for job, border in after.items() if job not in before}
-        faults = [border for job, border in beginning.items() if self.case.week.job_by_id[job].fault]
+        before, after = ({job: self.case.areas[job] for job in self._isolated(near)} for near in (slot - 1, slot))
+        beginning = {job: area for job, area in after.items() if job not in before}
+        faults = [area.border for job, area in beginning.items() if self.case.week.job_by_id[job].fault]
         return Occasion(
             slot,
             beginning,
-            ending={job: border for job, border in before.items() if job not in after},
-            going_on={job: border for job, border in after.items() if job in before},
+            ending={job: area for job, area in before.items() if job not in after},
+            going_on={job: area for job, area in after.items() if job in before},
             fault_border=frozenset[str]().union(*faults),
         )
 

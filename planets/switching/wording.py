@@ -2,23 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from planets.network.model import Network
+from planets.plan.areas import WorkArea
 from planets.plan.model import Action, Step
 from planets.switching.district import District, Supply
 from planets.switching.walk import Operation
 from planets.words import counted, listing
 
+_OPENING_WORDS = {"the", "there", "with", "every", "generator", "paralleling"}
+
 
 @dataclass(frozen=True)
 class Occasion:
-    """A slot boundary, with the border switches of the jobs whose isolation begins, ends or goes on there."""
+    """A slot boundary, with the areas of the jobs whose isolation begins, ends or goes on there."""
 
     slot: int
-    beginning: Mapping[str, frozenset[str]] = field(default_factory=dict)
-    ending: Mapping[str, frozenset[str]] = field(default_factory=dict)
-    going_on: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    beginning: Mapping[str, WorkArea] = field(default_factory=dict)
+    ending: Mapping[str, WorkArea] = field(default_factory=dict)
+    going_on: Mapping[str, WorkArea] = field(default_factory=dict)
     fault_border: frozenset[str] = frozenset()
 
 
@@ -35,15 +38,31 @@ def describe(operations: Sequence[Operation], occasion: Occasion) -> Iterator[St
     district = operations[0].before.district
     in_general = _jobs_nearby(district, {**occasion.ending, **occasion.beginning})
     in_general = in_general or _jobs_nearby(district, occasion.going_on)
-    by_move = defaultdict(list)
+    by_move: defaultdict[int, list[str]] = defaultdict(list)
     for operation in operations:
         by_move[operation.move] += _jobs_bordered(operation, occasion)
     radial = district.start
     for operation in operations:
         serves = _jobs_bordered(operation, occasion) or by_move[operation.move] or in_general
-        effects = [*_electrical_effects(operation, radial), *_isolations(operation, occasion)]
-        yield _step(operation, occasion.slot, tuple(sorted(set(serves))), "; ".join(effects))
+        yield _step(operation, occasion.slot, tuple(sorted(set(serves))), "; ".join(_effects(operation, radial)))
         radial = radial if operation.after.parallels else operation.after
+
+
+def with_isolations(steps: Sequence[Step], occasion: Occasion, network: Network) -> list[Step]:
+    """A boundary's operations, with a word on the one that completes each isolation. An area may span districts."""
+    completing = defaultdict(list)
+    for job, area in occasion.beginning.items():
+        parting = [
+            k
+            for k, step in enumerate(steps)
+            if step.switch in area.border or (step.node and network.node_index[step.node] in area.nodes)
+        ]
+        if parting:
+            completing[parting[-1]].append(job)
+    marked = list(steps)
+    for k, jobs in completing.items():
+        marked[k] = replace(steps[k], effect=f"{steps[k].effect.removesuffix('.')}; isolates {listing(jobs)}.")
+    return marked
 
 
 def _step(operation: Operation, slot: int, serves: tuple[str, ...], effect: str) -> Step:
@@ -76,10 +95,7 @@ def _sentence(text: str) -> str:
     return f"{first.capitalize() if first in _OPENING_WORDS else first}{text[len(first) :]}."
 
 
-_OPENING_WORDS = {"the", "there", "with", "every", "generator", "paralleling"}
-
-
-def _electrical_effects(operation: Operation, radial: Supply) -> Iterator[str]:
+def _effects(operation: Operation, radial: Supply) -> Iterator[str]:
     before, after, link = operation.before, operation.after, operation.link
     district = after.district
     if not before.live_ends(link):
@@ -88,7 +104,7 @@ def _electrical_effects(operation: Operation, radial: Supply) -> Iterator[str]:
         yield f"Supplies {_who(district, picked_up)} from {_feeder(after, min(picked_up))}"
     elif operation.dropped:
         briefly, for_long = operation.dropped & district.target.live, operation.dropped - district.target.live
-        parts = [f"{_who(district, for_long)}"] if district.stake(for_long) or not briefly else []
+        parts = [_who(district, for_long)] if district.stake(for_long) or not briefly else []
         parts += [f"{_who(district, briefly)} for a moment"] if district.stake(briefly) or not parts else []
         yield f"Cuts off {', and '.join(parts)}"
     elif after.parallels > before.parallels:
@@ -100,6 +116,8 @@ def _electrical_effects(operation: Operation, radial: Supply) -> Iterator[str]:
         yield f"{'Puts back' if operation.closes else 'Takes out'} one of the circuits that run in parallel"
     if before.parallels and not after.parallels:
         yield from _transfers(radial, after)
+    if operation.reading.caution:
+        yield operation.reading.caution
 
 
 def _transfers(old: Supply, new: Supply) -> Iterator[str]:
@@ -110,14 +128,6 @@ def _transfers(old: Supply, new: Supply) -> Iterator[str]:
     for feeder, vertices in moved.items():
         same = all(_feeder(old, vertex) == feeder for vertex in vertices)
         yield f"moves {_who(district, vertices)} to {'another path on ' * same}{feeder}"
-
-
-def _isolations(operation: Operation, occasion: Occasion) -> Iterator[str]:
-    closed = {link.id for link in operation.after.closed if not link.placement}
-    if not operation.closes:
-        done = [job for job in _jobs_bordered(operation, occasion) if closed.isdisjoint(occasion.beginning[job])]
-        if done:
-            yield f"isolates {listing(done)}"
 
 
 def _who(district: District, vertices: Collection[int]) -> str:
@@ -146,14 +156,11 @@ def _feeder(supply: Supply, vertex: int) -> str:
 
 
 def _jobs_bordered(operation: Operation, occasion: Occasion) -> list[str]:
-    borders = occasion.ending if operation.closes else occasion.beginning
-    return [job for job, border in borders.items() if operation.link.id in border and not operation.link.placement]
+    areas = occasion.ending if operation.closes else occasion.beginning
+    return [job for job, area in areas.items() if operation.link.id in area.border and not operation.link.placement]
 
 
-def _jobs_nearby(district: District, borders: Mapping[str, frozenset[str]]) -> list[str]:
+def _jobs_nearby(district: District, areas: Mapping[str, WorkArea]) -> list[str]:
     links = district.sections.links
-    return [
-        job
-        for job, border in borders.items()
-        if any(end >= 0 and end in district.around for switch in border & links.keys() for end in links[switch].ends)
-    ]
+    sides = {job: (end for s in area.border if s in links for end in links[s].ends) for job, area in areas.items()}
+    return [job for job, ends in sides.items() if any(end >= 0 and end in district.around for end in ends)]

@@ -71,14 +71,10 @@ def random_case(seed: int) -> Case:
     ]
     settings = {"disconnector_in_loop": rng.random() < 0.3, "short_time_overload": rng.choice([1.0, 1.2])}
     case = case_of(network, jobs, SLOTS, generators=[Generator("G", 600)], upstream_first=False, **settings)
-    return with_jobs(case, [job for job in jobs if can_be_isolated(case, job)])
+    return Case(network, replace(case.week, jobs=tuple(job for job in jobs if _can_be_isolated(case, job))))
 
 
-def with_jobs(case, jobs):
-    return Case(case.network, replace(case.week, jobs=tuple(jobs)))
-
-
-def can_be_isolated(case, job):
+def _can_be_isolated(case, job):
     area, network = case.areas[job.id], case.network
     stuck = inoperable(network, case.week.settings) - network.normal.open
     return not any(network.nodes[n].source for n in area.nodes) and area.border.isdisjoint(stuck)
@@ -87,7 +83,7 @@ def can_be_isolated(case, job):
 def random_plan(case: Case, seed: int) -> Plan | None:
     """A plan that passes the check, with transfers that no job needs, shed load and generators; or None."""
     rng = Random(seed)
-    starts = {job: rng.randint(1, len(case.slots) - job_.duration + 1) for job, job_ in case.week.job_by_id.items()}
+    starts = {job.id: rng.randint(1, len(case.slots) - job.duration + 1) for job in case.week.jobs}
     jobs = {job.id: Booking(starts[job.id], starts[job.id] + job.duration - 1) for job in case.week.jobs}
     plan = Plan(jobs=jobs, slots=())
     states = []

@@ -42,6 +42,12 @@ def test_each_operation_says_where_it_is_and_what_it_does():
     assert moved.min_v_pu == pytest.approx(1 - 0.2 * (1250 + 850 + 350 + 50) / 11**2 / 1e3, abs=1e-4)
 
 
+def test_a_job_on_two_feeders_is_called_isolated_only_when_both_parts_are():
+    case = case_of(two_feeders(), [Job("J", ("f", "e"), 1)], slots=1)
+    first, second, *_ = sequenced(case, Plan(jobs={"J": Booking(1, 1)}, slots=(opened("S5 S6 T"),)))
+    assert (first.effect, second.effect) == ("Cuts off 10 customers.", "Cuts off 10 customers; isolates J.")
+
+
 def test_border_switches_that_are_already_open_are_locked_too():
     steps = sequenced(*one_job(two_feeders(), "e", "S5 T"))
     assert text(steps, 1) == "open S5, lock S5 J, lock T J, test J, earth J, permit J"
@@ -105,6 +111,20 @@ def test_a_parallel_must_hold_at_the_demand_on_both_sides_of_the_boundary(factor
     network = altered(two_feeders(), S1={"max_a": 35}, S4={"r_ohm": 1.2})
     network = replace(network, nodes=tuple(replace(n, profile="p") for n in network.nodes), profiles={"p": factors})
     assert operations(sequenced(*one_job(network)), 2) == "close S2, open T!, close S3"
+
+
+def test_a_state_that_suits_only_the_earlier_demand_gets_no_worse_and_says_so():
+    # In the second slot S4 would carry 63 A with c on it, and 66 A with f as well.
+    network = altered(two_feeders(), S4={"max_a": 50})
+    network = replace(network, nodes=tuple(replace(n, profile="p") for n in network.nodes), profiles={"p": (0.5, 1)})
+    case = case_of(network, [Job("J", ("f",), 1)], slots=2)
+    steps = sequenced(case, Plan(jobs={"J": Booking(1, 1)}, slots=(opened("S3 S6"), network.normal)))
+    assert operations(steps, 2) == "close S3, open T, close S6"
+    case = Case(altered(network, f={"p_kw": 0, "customers": 0}), case.week)
+    steps = sequenced(case, Plan(jobs={"J": Booking(1, 1)}, slots=(opened("S3 S6"), network.normal)))
+    assert operations(steps, 2) == "close S6, close S3, open T"
+    restored = next(step for step in steps if (step.action, step.switch) == ("close", "S6"))
+    assert "finish before the demand changes, for then S4 carries 63" in restored.effect
 
 
 def test_an_overload_of_the_normal_state_does_not_bar_switching():

@@ -14,7 +14,7 @@ from planets.network.model import Placement, State
 from planets.plan.model import Booking, Plan, Step
 from planets.plan.replay import step_violations
 from planets.week.model import Generator, Job
-from tests.support import ROOT, case_of, two_feeders
+from tests.support import ROOT, case_of, tie, two_feeders
 from tests.switching.weeks import altered, one_job, opened, written
 
 OUT = "close T, open S3, open S2, lock S2 J, lock S3 J, test J, earth J, permit J"
@@ -27,7 +27,7 @@ def faults(case, plan, *boundaries):
     return " ".join(fault.message for fault in step_violations(case, replace(plan, steps=written(*boundaries))))
 
 
-@pytest.mark.parametrize("boundaries", [(OUT, BACK), (BARE_OUT, BARE_BACK), BREAK_FIRST])
+@pytest.mark.parametrize("boundaries", [(OUT, BACK), (f"{BARE_OUT}, phone J", BARE_BACK), BREAK_FIRST])
 def test_correct_lists_pass(boundaries):
     assert faults(*one_job(two_feeders()), *boundaries) == ""
 
@@ -93,6 +93,19 @@ def test_a_parallel_that_is_ruled_out_is_caught(changes, fault):
     week = one_job(altered(two_feeders(), **changes))
     assert fault in faults(*week, BARE_OUT, BARE_BACK)
     assert faults(*week, *BREAK_FIRST) == ""
+
+
+def test_a_coupler_between_two_sources_is_judged_like_any_tie():
+    network = two_feeders()
+    network = replace(network, branches=(*network.branches, tie("C", "SUB1", "SUB2", max_a=100)))
+    boundaries = f"close C, open C, {OUT}", BACK
+
+    def found(**source):
+        return faults(*one_job(altered(network, SUB2=source), "b", "S2 S3 C"), *boundaries)
+
+    assert found() == ""
+    assert "(close C): at the demand of slot 1, C carries" in found(v_pu=1.02)
+    assert "(close C): it makes a parallel across a phase shift of 30°" in found(angle_deg=30)
 
 
 def test_a_low_voltage_between_two_steps_is_caught():

@@ -1,6 +1,6 @@
 """The mimic board: which switches are closed, which generators run, and what is live."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -43,9 +43,11 @@ class Board:
 
     def part(self, seeds: Iterable[int]) -> Part:
         """All that conducts to these nodes. A source is reached but not crossed, since nothing changes beyond it."""
-        network = self.network
-        nodes = [n for n in dict.fromkeys(seeds) if not network.nodes[n].source]
-        seen, branches, sources = set(nodes), set(), []
+        network, starts = self.network, dict.fromkeys(seeds)
+        nodes = [n for n in starts if not network.nodes[n].source]
+        branches = set() if nodes else self._couplers(starts)
+        nodes = list(starts) if branches else nodes
+        seen, sources = set(nodes), []
         for n in nodes:
             if network.nodes[n].source:
                 sources.append(n)
@@ -58,6 +60,11 @@ class Board:
                         nodes.append(far)
         sites = (network.node_index[placed.node] for placed in sorted(self.generators))
         return Part(nodes, sorted(branches), sources + [n for n in sites if n in seen])
+
+    def _couplers(self, sources: Collection[int]) -> set[int]:
+        """The closed branches that run straight from one of these sources to another."""
+        between = (b for n in sources for b, far in self.network.neighbours[n] if far in sources)
+        return {b for b in between if self.network.branches[b].id not in self.open}
 
     def _refresh(self, seeds: list[int]) -> list[int]:
         changed: list[int] = []

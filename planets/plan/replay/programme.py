@@ -62,9 +62,10 @@ class _Replay:
         watch = OverloadWatch(self.case, slot, before, after)
         supplied = self.board.live & live_nodes(self.case.network, after)
         for number, step in steps:
+            faults = []  # another author's own actions change nothing that is judged here
             if step.action in _OPERATIONS:
                 faults = list(self._operate(step, watch, supplied))
-            else:
+            elif step.action in (*_PRECAUTIONS, "permit", "release"):
                 faults = list(self.log.faults(self.board, step))
                 self.log.enter(step)
             what = " ".join(filter(None, [step.action, step.switch or step.generator or step.job]))

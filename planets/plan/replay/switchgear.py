@@ -40,9 +40,6 @@ def parallel_faults(board: Board, closed: int) -> Iterator[str]:
     """Judge a branch that was just closed between two live nodes."""
     network = board.network
     part = board.part(network.ends[closed].tolist())
-    # A source is not crossed, so a branch between two sources is on no part.
-    part.branches = sorted({*part.branches, closed})
-    part.infeeds += [n for n in network.ends[closed].tolist() if network.nodes[n].source and n not in part.infeeds]
     count = _parallels(network, part)
     if _parallels(network, part, without=closed) == count:
         return
