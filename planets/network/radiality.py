@@ -106,7 +106,8 @@ def _is_parallel(network: Network, mesh: list[int]) -> bool:
     for b in inside.difference(circuits):
         busbar.union(*network.ends[b].tolist())
     graph = nx.MultiGraph([tuple(busbar[n] for n in network.ends[b].tolist()) for b in circuits])
-    _join_chains(graph, {busbar[n] for n in terminals})
+    dead_ends = {n for n in graph if len(graph[n]) == 1}  # a doubled line may end at a busbar with nothing on it
+    _join_chains(graph, dead_ends | {busbar[n] for n in terminals})
     return not nx.number_of_selfloops(graph) and bool(nx.is_tree(nx.Graph(graph)))
 
 
