@@ -16,7 +16,7 @@ from planets.files.values import BadCell, quoted
 from planets.week.calendar import Calendar, Slot, next_monday
 from planets.week.model import Settings
 
-_DAY = timedelta(days=1)
+_DAY, _MINUTE = timedelta(days=1), timedelta(minutes=1)
 
 
 def read_settings(rows: Rows, order: Order | None) -> tuple[Settings, Timing]:
@@ -56,30 +56,35 @@ def read_slots(rows: Rows, timing: Timing, order: Order | None) -> Calendar | No
     numbered = rows.numbered()
     fields = rows.fields(dict.fromkeys(("start", "end"), lambda cell: _one_day(cell, first_day, order)))
     slots: list[Slot] = []
-    for row in numbered.values() if numbered else rows.table.rows:
-        record = rows.record(row, [how for how in fields if how.column.name != "slot"])
+    for row in numbered.values() if numbered else ():
+        record, column = rows.record(row, fields), "start"
         try:
             if "start" in record and "end" in record:
-                earlier = slots[-1] if slots and numbered else None
-                slots.append(_slot(record, earlier, first_day, timing.timezone))
+                start, column = _start(record["start"], slots, first_day, timing.timezone), "end"
+                slots.append(Slot(start, _end(record["end"], start, timing.timezone), record.get("work_cost", 0.0)))
         except BadCell as bad:
-            rows.complain(
-                bad.message, bad.remedy, row, rows.table.columns["end" if "ends" in bad.message[:16] else "start"]
-            )
+            rows.complain(bad.message, bad.remedy, row, rows.table.columns[column])
     rows.finish()
     return Calendar(tuple(slots), timing.timezone) if len(rows.findings.problems) == known_problems else None
 
 
-def _slot(record: dict[str, Any], earlier: Slot | None, first_day: date, timezone: str | None) -> Slot:
-    if not record["start"].days and record["start"].weekday is None:
+def _start(stamp: Stamp, earlier: list[Slot], first_day: date, timezone: str | None) -> datetime:
+    if not stamp.days and stamp.weekday is None:
         raise BadCell("The start is a time with no day.", "Add the day, as in 2027-01-13 14:00 or Wed 14:00.")
-    start = _next(record["start"], earlier.start if earlier else datetime.combine(first_day, time()), timezone)
-    end = _next(record["end"], start + timedelta(minutes=1), timezone) + _DAY * (record["end"].clock is None)
+    start = _next(stamp, earlier[-1].start + _MINUTE if earlier else datetime.combine(first_day, time()), timezone)
+    if earlier and start < earlier[-1].end:
+        raise BadCell("This starts before the previous slot is over.", "Put the slots in order, with no overlap.")
+    return start
+
+
+def _end(stamp: Stamp, start: datetime, timezone: str | None) -> datetime:
+    """A spreadsheet cannot tell midnight from a date alone, so only the start's own date means the end of that day."""
+    end = _next(stamp, start + _MINUTE, timezone)
+    if stamp.clock is None and end.date() == start.date():
+        end += _DAY
     if not start < end <= start + 31 * _DAY:
         raise BadCell("The slot ends before it starts, or over a month later.", "Correct its start or its end.")
-    if earlier and start < earlier.end:
-        raise BadCell("This starts before the previous slot is over.", "Put the slots in order, with no overlap.")
-    return Slot(start, end, record.get("work_cost", 0.0))
+    return end
 
 
 def _next(stamp: Stamp, since: datetime, timezone: str | None) -> datetime:

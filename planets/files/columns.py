@@ -86,7 +86,7 @@ BRANCHES = Layout("branches", "Lines, switches and transformers.", (
            also="r, resistance"),
     _signed("x_ohm", "Reactance of the whole branch.", units.OHM, "x, reactance", 1e6),
     Column("max_a", "number", "Current rating. Empty is unlimited.", above_low=True, units=units.AMPERE,
-           also="rating, ampacity, max current, rated current, i max, max i", near="limit, capacity"),
+           also="rating, ampacity, max current, rated current, i max, max i, max", near="limit, capacity"),
     Column("switch", "choice", "The kind of switch. Empty for a plain line.",
            choices={"": None} | {device: device for device in _DEVICES.values()}, spellings=_DEVICES | _PLAIN,
            also="switch type, device", near="type, kind", stand_in="breaker"),

@@ -18,7 +18,7 @@ from planets.week.calendar import Calendar
 
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours?))?$")
 _HOURS_AND_MINUTES = re.compile(r"(?<=\d)( ?h) ?([0-5]\d)$")
-_TERM = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+|(?:\d+ )?\d/[1-9]) ?([a-z]*)\.?(?:,? and |, | |)")
+_TERM = re.compile(r"((?:\d+ )?\d/[1-9]|\d+(?:[.,]\d+)?|\.\d+) ?([a-z]*)\.?(?:,? and |, | |)")
 _HAIR = 1e-6
 
 
@@ -44,7 +44,7 @@ class Stopwatch:
         raise BadCell(f"{quoted(cell)} is longer than the limit of {limits.SLOTS:,} slots.", "Check the unit.")
 
     def _terms(self, cell: Cell) -> list[tuple[float, str]]:
-        if isinstance(cell, date) and cell < date(1900, 3, 1):  # more than 24 h, in a cell formatted h:mm
+        if isinstance(cell, date) and (cell.year, cell.month) < (1900, 3):  # more than 24 h, in a cell formatted h:mm
             moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
             cell = moment - datetime(1899, 12, 31)
         if isinstance(cell, time | timedelta):

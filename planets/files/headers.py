@@ -37,6 +37,12 @@ def bracketed_unit(header: str) -> str:
     return next(filter(is_unit, map(unit_key, _BRACKETED.findall(header[:_LONGEST]))), "")
 
 
+def bracketed_remark(header: str) -> str:
+    """What is in brackets, if it might be a unit that is not known here."""
+    remarks = _BRACKETED.findall(header[:_LONGEST])
+    return next((each for each in remarks if key(each) not in ("", "required", "optional")), "")
+
+
 def meaning(header: str, layout: Layout) -> Meaning | None:
     """Reads `Duration (h)`, `duration_h`, `Duration in hours` and `Hours` alike."""
     words, unit = _WORD.findall(bare(header)), bracketed_unit(header)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from planets.files import limits
-from planets.files.columns import AMOUNT
+from planets.files.columns import AMOUNT, JOBS
 from planets.files.durations import Stopwatch
 from planets.files.headers import bare, resembles
 from planets.files.ids import Ids
@@ -51,7 +51,10 @@ class _JobReader:
         self._rows, table = rows, rows.table
         ids = next(how for how in rows.fields() if how.column.name == "id")
         jobs = Ids(each for _, cell in table.filled(ids.position) if isinstance(each := ids.read(cell), str))
-        self._stopwatch = Stopwatch(clock.calendar, rows.notation, table.meanings[table.columns["duration"]].unit)
+        unit = table.meanings[table.columns["duration"]].unit if "duration" in table.columns else ""
+        self._stopwatch = Stopwatch(
+            clock.calendar, rows.notation, unit if unit in JOBS.by_name["duration"].units else ""
+        )
         parsers: dict[str, Parser] = {
             **dict.fromkeys(("after", "not_with", "together_with"), jobs.several),
             **{role: partial(clock.slot, role=role) for role in ("earliest", "due", "fixed")},
@@ -65,7 +68,7 @@ class _JobReader:
         cells = self._rows.table.rows[row]
         peek = {how.column.name: how.read(cells[how.position]) for how in self._planned}
         record = self._rows.record(row, self._faults if peek.get("fault") is True else self._planned)
-        if "fixed" in record and isinstance(peek["duration"], int):
+        if "fixed" in record and isinstance(peek.get("duration"), int):
             record["duration"] = self._stopwatch.slots(cells[self._rows.table.columns["duration"]], record["fixed"])
         return record
 

@@ -1,6 +1,8 @@
 """A network from its tables."""
 
-from planets.errors import Problem
+from dataclasses import replace
+
+from planets.errors import Origin, Problem
 from planets.files import limits
 from planets.files.book import Book
 from planets.files.columns import FACTOR
@@ -10,7 +12,7 @@ from planets.files.rows import Findings, Rows
 from planets.files.sheet import letter
 from planets.files.table import Table
 from planets.network.model import Branch, Network, Node
-from planets.network.validation import network_problems
+from planets.network.validation import is_connectable, network_problems
 
 _UNKNOWN = (1.0,) * limits.SLOTS  # stands in for a profile that cannot be read
 
@@ -33,9 +35,24 @@ def network_from(book: Book, findings: Findings) -> Network | None:
     if node_rows and not node_rows.table.rows:
         node_rows.complain("The table has no nodes.", "Add a row for each node.", node_rows.table.header_row)
     elif node_rows:
-        own.add_consequences(_first_causes(network_problems(network), own, book), [book])
+        problems = network_problems(network)
+        if nodes and not is_connectable(network):
+            network = _connectable(network)
+            problems += [problem for problem in network_problems(network) if problem.column == "normal"]
+        own.add_consequences(_first_causes(problems, own, book), [book])
     findings.problems += own.problems
     return network if nodes and branch_rows else None
+
+
+def _connectable(network: Network) -> Network:
+    """A stand-in with no id twice and no loose end, so that its loops and work areas can be checked in the same run."""
+    nodes, branches = {node.id: node for node in reversed(network.nodes)}, dict[str, Branch]()
+    for number, branch in enumerate(network.branches):
+        start, end = (each if each in nodes else f"\n{number}" for each in (branch.from_node, branch.to_node))
+        nodes |= {loose: Node(loose, 1) for loose in (start, end) if loose not in nodes}
+        name = f"{branch.id} (row {(branch.origin or Origin()).row})" if branch.id in branches else branch.id
+        branches[name] = replace(branch, id=name, from_node=start, to_node=end)
+    return replace(network, nodes=tuple(nodes.values()), branches=tuple(branches.values()))
 
 
 def _first_causes(problems: list[Problem], own: Findings, book: Book) -> list[Problem]:

@@ -39,11 +39,15 @@ class Findings:
     warnings: list[Problem] = field(default_factory=list)
 
     def rows(self, book: Book, name: str) -> "Rows | None":
-        """A reader for one of the book's tables, if it is there and has its required columns."""
+        """A reader for one of the book's tables, if it is there and what it lacks can be stood in for."""
         if (table := book.tables.get(name)) is None:
             return None
         self.problems += shape_problems(table)
-        return None if table.missing else Rows(table, self)
+        return (
+            Rows(table, self)
+            if all(table.layout.by_name[each].stand_in is not None for each in table.missing)
+            else None
+        )
 
     def add_consequences(self, problems: list[Problem], books: list[Book]) -> None:
         """Add what validation found, except at cells already reported, and with each column as the user heads it."""
@@ -53,6 +57,8 @@ class Findings:
         reported |= {(origin, "") for origin, column in reported if not column}
         for problem in problems:
             table = tables.get(_whole_table(problem.origin))
+            if table and problem.column in table.missing:
+                continue
             if table and problem.column in table.columns:
                 problem = replace(problem, column=table.label(table.columns[problem.column]))
             broken_row = problem.origin and problem.origin.row and (problem.origin, "") in reported
@@ -84,6 +90,7 @@ class Rows:
     def __init__(self, table: Table, findings: Findings) -> None:
         self.table, self.findings = table, findings
         self._file = str(table.sheet.path)
+        self._stand_ins = {each.field: each.stand_in for each in map(table.layout.by_name.__getitem__, table.missing)}
 
     @cached_property
     def notation(self) -> Notation:
@@ -132,7 +139,8 @@ class Rows:
 
     def record(self, row: int, fields: list[Field]) -> dict[str, Any]:
         """The arguments for a row's element, but for those left to their defaults."""
-        return {how.column.field: value for how in fields if (value := self.value(row, how)) is not None}
+        values = {how.column.field: value for how in fields if (value := self.value(row, how)) is not None}
+        return self._stand_ins | values
 
     def elements(self, model: Callable[..., T], parsers: Mapping[str, Parser]) -> tuple[T, ...]:
         """One for each row that has an id. A network can be long, so this goes a column at a time."""
@@ -149,7 +157,7 @@ class Rows:
             {n: v for n, v in zip(names, each, strict=True) if v is not None} for each in zip(*columns, strict=True)
         )
         return tuple(
-            model(**record, origin=self.origin(row))
+            model(**record, **self._stand_ins, origin=self.origin(row))
             for row, record in zip(rows, records, strict=True)
             if "id" in record
         )

@@ -12,6 +12,8 @@ from planets.errors import InputError, Origin, Problem
 from planets.files import limits
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
+FORMULA_STARTS = ("=", "+", "-", "@")
+_ESCAPED = tuple(f"'{start}" for start in FORMULA_STARTS)  # how a CSV file keeps text from being taken for a formula
 _NOT_IN_KEYS = re.compile(r"[\W_]+")
 
 
@@ -86,7 +88,8 @@ def put(rows: dict[int, Sequence[Cell]], row: int, position: int, cell: Cell) ->
 def shown(cell: Cell) -> str:
     """A cell as text, without stray spaces: the number 7 is "7"."""
     if isinstance(cell, str):
-        return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+        text = (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+        return text[1:] if text.startswith(_ESCAPED) else text
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e21 else f"{cell:.15g}"
     return str(cell).upper() if isinstance(cell, bool) else str(cell)

@@ -141,9 +141,9 @@ class Table:
     @cached_property
     def _asides(self) -> dict[int, str]:
         """Rows among the data that are not data, each with its text if the user should hear of it."""
-        if self.missing:
+        required = [position for position in self.columns.values() if self.meanings[position].column.required]
+        if not required:
             return {}
-        required = [self.columns[column.name] for column in self.layout.columns if column.required]
         banners = {merge.rows[0] for merge in self.sheet.merges if len(merge.positions) > 1}
         suspects = banners | {next(reversed(self._body), 0)}
         for position in required:

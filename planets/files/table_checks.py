@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from planets.errors import Problem
-from planets.files.headers import resembles
+from planets.files.headers import bracketed_remark, resembles
 from planets.files.layout import Column
 from planets.files.sheet import Unreadable, letter, shown
 from planets.files.table import Table
@@ -40,6 +40,13 @@ def shape_warnings(table: Table, claimed: frozenset[int]) -> Iterator[Problem]:
     for row, text in table.headings.items():
         message = f"The row with {text[:60]} is taken for a heading or a total, and is not read."
         yield table.problem(message, "If it is data, fill it in.", row)
+    for position in table.columns.values():
+        found, remark = table.meanings[position], bracketed_remark(table.headers[position])
+        if remark and not found.unit and (unit := unit_name(found.column.units)):
+            message = f"({remark}) is not a known unit, so bare numbers are read in {unit}."
+            yield table.problem(
+                message, "If that is wrong, name the unit, as in (h) or (MW).", table.header_row, position
+            )
     for position, header in enumerate(table.headers):
         if position in claimed or position in table.columns.values():
             continue

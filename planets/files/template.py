@@ -99,6 +99,8 @@ class _Page:
             )
         elif not isinstance(cell, str):
             self.sheet.write_number(row, position, _Exact(cell), self.formats[style])
+        elif cell.startswith("<r>"):  # XlsxWriter would take it for its own markup
+            self.sheet.write_rich_string(row, position, *cell[:2], cell[2:], self.formats[style])
         elif cell:
             self.sheet.write_string(row, position, cell, self.formats[style])
 

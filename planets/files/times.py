@@ -177,6 +177,6 @@ def _slot_number(cell: Cell) -> int | None:
     number = as_number(cell)
     if number is None or number >= 10 * limits.SLOTS:
         return None
-    if number < 0.5 or abs(number - round(number)) > 1e-9:
+    if not number > 0.5 or abs(number - round(number)) > 1e-9:
         raise BadCell(f"{quoted(cell)} is not a slot.", "Slots are 1, 2, 3 and so on. A date needs its year.")
     return round(number)

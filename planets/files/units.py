@@ -25,7 +25,8 @@ SLOTS: Units = dict.fromkeys(("slot", "slots", "shift", "shifts"), 1)
 DAYS: Units = dict.fromkeys(("d", "day", "days"), 1)
 
 _FAMILIES = (KV, KW, KVAR, KVA, KWH, OHM, AMPERE, MICROSIEMENS, PER_UNIT, DEGREE, HOURS, SLOTS, DAYS)
-_KNOWN = {unit for family in _FAMILIES for unit in family} | {"rad", "week", "weeks", "sec", "seconds", "uf", "nf"}
+_FOREIGN = {"rad", "week", "weeks", "sec", "seconds", "uf", "nf", "m", "km"}  # units, but of no column
+_KNOWN = {unit for family in _FAMILIES for unit in family} | _FOREIGN
 _PER_LENGTH = re.compile(r".+(/|per)(k?m|mi|mile|k?ft)")
 _NAMES = {name.lower(): name for name in ("kV", "kW", "kvar", "kVA", "kWh", "A")}
 _NAMES |= {"ohm": "ohms", "us": "µS", "pu": "per unit", "deg": "degrees", "h": "hours", "slot": "slots"}

@@ -14,7 +14,7 @@ from planets.files.calendar_tables import regular_calendar
 from planets.files.columns import Timing
 from planets.files.disk import refusal
 from planets.files.layout import Column, Layout
-from planets.files.sheet import Cell, shown
+from planets.files.sheet import FORMULA_STARTS, Cell, shown
 from planets.files.template import Grid, workbook_of
 from planets.network.model import Network
 from planets.week.calendar import DAY_START, Calendar
@@ -120,6 +120,8 @@ def _csv(grid: Grid) -> bytes:
 
 
 def _csv_cell(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
     if isinstance(cell, datetime):
         return f"{cell:%Y-%m-%d %H:%M}"
     return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else shown(cell)
