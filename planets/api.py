@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from threading import Event
 
 from planets.errors import InputError, NoPlanError, Problem
-from planets.network.model import Network
+from planets.network.flow import Flow, LoadFlow
+from planets.network.model import Network, State
 from planets.plan.case import Case
 from planets.plan.check import reference_violations, violations
 from planets.plan.model import Plan, Progress, Score
@@ -76,6 +78,27 @@ def check_plan(network: Network, week: Week, plan: Plan) -> Verdict:
     return _verdict(_usable(network, week), plan)
 
 
+def load_flow(network: Network, state: State | None = None, slot: int | None = None) -> Flow:
+    """The AC load flow of a state, by default the normal one, at a slot's demand or at the demand as written."""
+    return LoadFlow(network).solve(state or network.normal, slot)
+
+
+def write_outputs(
+    network: Network, week: Week, plan: Plan, folder: Path | str, previous: Plan | None = None
+) -> list[Path]:
+    """Write `plan.json`, `plan.xlsx` and `report.html`, all or none. With `previous`, they show what changed.
+
+    Raises InputError if the plan does not pass `check_plan`.
+    """
+    from planets.report.digest import digest
+    from planets.report.outputs import write_digest
+
+    case = _usable(network, week)
+    if faults := _verdict(case, plan).violations:
+        raise InputError(Problem(f"The plan is not valid: {fault}", "Mend it, or plan again.") for fault in faults)
+    return write_digest(digest(case, plan, previous), folder)
+
+
 def _usable(network: Network, week: Week) -> Case:
     case = Case(network, week)
     if problems := case_problems(case):
@@ -101,10 +124,11 @@ def _planned(
         try:
             plan = replace(plan, steps=sequence_week(case, plan, replanning.steps_done if replanning else ()))
         except NoSafeOrderError as error:
-            if error.switches <= barred:
+            needed = [case.areas[job.id].border for job in case.week.jobs if job.fault or plan.has_begun(job.id)]
+            if error.switches <= barred.union(*needed):
                 raise NoPlanError(f"The best plan found cannot be switched safely. {error}") from error
             # What is then proven without those switches is not proven for the network.
-            barred |= error.switches
+            barred |= error.switches.difference(*needed)
             plan = schedule(case, budget.afterwards(max(budget.left, 2.0)), barred, replanning, progress)
             plan = replace(plan, status="feasible", bound=Score(unserved_kwh=0.0, weighted_kwh=0.0, cost=0.0))
     if faults := _verdict(case, plan).violations:

@@ -2,12 +2,14 @@
 
 import importlib.util
 import io
+import os
 import sys
 
 import typer
 
 from planets.commands import Exit
 from planets.errors import InputError, NoPlanError
+from planets.words import printable
 
 _COMMANDS = ("plan", "replan", "check", "flow", "reconfigure", "convert", "new", "serve")
 _MOST_PROBLEMS = 100
@@ -24,6 +26,7 @@ def _about() -> None:
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small; its threads only fight the solver's
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page cannot print every id
@@ -31,10 +34,10 @@ def main() -> None:
         app(prog_name="planets")
     except InputError as error:
         for problem in error.problems[:_MOST_PROBLEMS]:
-            print(f"Error: {problem}", file=sys.stderr)
+            print(printable(f"Error: {problem}"), file=sys.stderr)
         if len(error.problems) > _MOST_PROBLEMS:
             print(f"... and {len(error.problems) - _MOST_PROBLEMS} more.", file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
     except NoPlanError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(printable(f"Error: {error}"), file=sys.stderr)
         sys.exit(Exit.NO_PLAN)

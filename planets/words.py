@@ -1,6 +1,9 @@
 """Small pieces of English for messages."""
 
+import re
 from collections.abc import Iterable
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def listing(words: Iterable[str], most: int = 8) -> str:
@@ -14,3 +17,8 @@ def listing(words: Iterable[str], most: int = 8) -> str:
 def counted(number: int, noun: str, plural: str = "") -> str:
     """'1 job', '1,200 jobs'."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """Text on one line, with the characters that would steer a terminal spelled out."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], re.sub("[\t\r\n]+", " ", text))

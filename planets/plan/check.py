@@ -54,16 +54,11 @@ def reference_violations(case: Case, plan: Plan) -> Iterator[Violation]:
             yield Violation("generators", f"generator {placed.generator} or its node {placed.node} is unknown.")
 
 
-def _has_begun(plan: Plan, job: str) -> bool:
-    """Whether a replan found the job under way or done. Such a job is a fact, whatever the sheet says now."""
-    return plan.history is not None and job in plan.history.jobs and plan.history.jobs[job].start < plan.now
-
-
 def _dates(case: Case, plan: Plan) -> Iterator[Violation]:
     for job in case.week.jobs:
         booking = plan.jobs.get(job.id)
         if booking is None:
-            faults = ["is under way, and cannot be left out"] if _has_begun(plan, job.id) else []
+            faults = ["is under way, and cannot be left out"] if plan.has_begun(job.id) else []
             faults += [] if job.id in plan.deferred else ["is neither planned nor listed as deferred"]
         else:
             faults = list(_booking_faults(case, plan, job, booking))
@@ -98,7 +93,7 @@ def _booking_faults(case: Case, plan: Plan, job: Job, booking: Booking) -> Itera
 def _order(case: Case, plan: Plan) -> Iterator[Violation]:
     for rule in case.precedences:
         first, then = plan.jobs.get(rule.first), plan.jobs.get(rule.then)
-        if then is None or _has_begun(plan, rule.then):
+        if then is None or plan.has_begun(rule.then):
             continue
         if first is None and rule.stated:
             yield Violation("order", f"{rule.then} comes after {rule.first}, which is not planned.")
@@ -114,12 +109,12 @@ def _company(case: Case, plan: Plan) -> Iterator[Violation]:
             yield Violation("overlap", f"{one} and {other} must not overlap (not_with).")
     for one, other in case.together:
         a, b = plan.jobs.get(one), plan.jobs.get(other)
-        if _has_begun(plan, one) and _has_begun(plan, other):
+        if plan.has_begun(one) and plan.has_begun(other):
             continue
         if a and b:
             if (a.start - b.start) * (a.end - b.end) > 0:
                 yield Violation("overlap", f"{one} and {other} must run together (together_with).")
-        elif (a or b) and not _has_begun(plan, one if a else other):
+        elif (a or b) and not plan.has_begun(one if a else other):
             yield Violation("overlap", f"{one} and {other} must run together, but only one is planned.")
 
 
@@ -130,7 +125,7 @@ def _resources(case: Case, plan: Plan) -> Iterator[Violation]:
             users = [job for job in running if job.needs.get(resource.id)]
             used, capacity = fsum(job.needs[resource.id] for job in users), resource.capacity_in(slot)
             # Work under way goes on even if crews were withdrawn, but nothing new may join it.
-            if used > capacity + 1e-9 and not all(_has_begun(plan, job.id) for job in users):
+            if used > capacity + 1e-9 and not all(plan.has_begun(job.id) for job in users):
                 who = listing(job.id for job in users)
                 yield Violation("resources", f"{used:g} of {resource.id} for {who}; there are {capacity:g}.", slot)
 

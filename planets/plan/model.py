@@ -70,6 +70,10 @@ class History:
     jobs: Mapping[str, Booking]  # as the previous plan had them, cancelled jobs too
     faults_from: Mapping[str, int] = field(default_factory=dict)  # the slot from which each fault is isolated
 
+    def has_begun(self, job: str) -> bool:
+        """Whether the job is under way or done. Such a job is a fact, whatever the sheet says now."""
+        return job in self.jobs and self.jobs[job].start < self.now
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
@@ -91,3 +95,6 @@ class Plan:
     def now(self) -> int:
         """The first slot that has not yet happened."""
         return self.history.now if self.history else 1
+
+    def has_begun(self, job: str) -> bool:
+        return self.history is not None and self.history.has_begun(job)

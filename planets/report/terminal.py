@@ -10,16 +10,10 @@ from rich.text import Text
 from planets.plan.model import Step
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.words import listing
+from planets.words import listing, printable
 
 _MOST_LINES = 10  # of any one list; the workbook has them all
 _SPARE_NAME = re.compile(r"(.+) \(\d+\)(\.\w+)")  # what write_files makes of a file that is open in Excel
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    """Text on one line, with the characters that would steer a terminal spelled out."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], re.sub("[\t\r\n]+", " ", text))
 
 
 def print_summary(digest: Digest, files: Sequence[Path] = ()) -> None:

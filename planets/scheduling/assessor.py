@@ -18,7 +18,7 @@ from planets.scheduling.tangents import OperatingPoint, Tangent
 from planets.scheduling.tree import Tree
 
 _MARGIN = 0.5  # of the check's tolerances, so that rounding never makes the check refuse what passed here
-_TANGENTS_PER_SECTION = 12
+_MOST_TANGENTS = 2000
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,8 +38,7 @@ class Verdict:
 class Assessor:
     def __init__(self, grid: Grid, physics: Physics) -> None:
         self.grid, self.physics = grid, physics
-        # The latest tangents, by the section of their anchor.
-        self.tangents: dict[int, deque[Tangent]] = defaultdict(lambda: deque(maxlen=_TANGENTS_PER_SECTION))
+        self.tangents: deque[Tangent] = deque(maxlen=_MOST_TANGENTS)  # the latest first
         self._verdicts: dict[tuple[Feeder, int], Verdict] = {}
         self._valid: set[tuple[Setting, int]] = set()
         self._branches_in: dict[int, list[int]] = defaultdict(list)
@@ -81,8 +80,7 @@ class Assessor:
             if np.isfinite(flow.v_pu).all():
                 excess = _Excess(self.grid, self.physics, feeder, flow, slot, scale)
                 tangents = tuple(excess.tangents(roots[0]))
-                for tangent in tangents:
-                    self.tangents[int(self.grid.section_of[tangent.anchor_node])].append(tangent)
+                self.tangents.extendleft(tangents)
                 return Verdict(scale == 1 and not excess.any, tangents)
         return Verdict(valid=False)
 
@@ -160,10 +158,14 @@ class _Excess:
     def _voltage(self, point: OperatingPoint, node: int, sign: int, limits: Floats) -> Tangent:
         position = int(point.tree.positions(node))
         slope, here = point.voltage(position, sign)
-        return self._tangent(point, position, slope, here + sign * (limits[node] ** 2 - point.v_pu[position] ** 2))
+        limit = here + sign * (limits[node] ** 2 - point.v_pu[position] ** 2)
+        tangent = self._tangent(point, position, slope, limit)
+        # Cut off, the node takes the voltage of the last live one on its path, which must keep the same limit.
+        return replace(tangent, anchored=sign > 0 or bool((limits[point.tree.nodes] < limits[node]).any()))
 
     def _tangent(self, point: OperatingPoint, anchor: int, slope: Complexes, limit: Floats) -> Tangent:
         grid, piece = self.grid, self.feeder.piece
         around = (link for section in piece.sections for link, _ in grid.links_at[section])
         open_links = frozenset(link for link in around if grid.case.paralleled[link] and link not in piece.links)
-        return Tangent(point.tree, anchor, slope, limit, self.physics.passive, open_links)
+        section = int(grid.section_of[point.tree.nodes[anchor]])
+        return Tangent(point.tree, anchor, section, slope, limit, self.physics.passive, open_links=open_links)

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from threading import Event
 
-_SOLVE_OVERHEAD = 0.01  # what building and loading a small model adds, in the solver's own seconds
+# The reproducible clock counts work. These bring it roughly into line with a real one.
+SECONDS_PER_SOLVER_UNIT = 3.0
+_SECONDS_PER_SOLVE, _SECONDS_PER_VARIABLE = 0.01, 3e-5
 
 
 def usable_cores() -> int:
@@ -56,5 +58,6 @@ class Budget:
         """A budget for finishing off, which a request to stop does not cut short."""
         return replace(self, seconds=seconds, stop=Event())
 
-    def charge(self, deterministic_seconds: float) -> None:
-        self._work += deterministic_seconds + _SOLVE_OVERHEAD
+    def charge(self, variables: int, solver_units: float = 0.0) -> None:
+        """Count the work of building a model, and of solving it."""
+        self._work += _SECONDS_PER_SOLVE + _SECONDS_PER_VARIABLE * variables + SECONDS_PER_SOLVER_UNIT * solver_units

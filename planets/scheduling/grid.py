@@ -69,7 +69,7 @@ class Grid:
 
     def setting(self, state: State) -> Setting:
         off = state.open ^ self.network.normal.open
-        return Setting(frozenset(self.network.branch_index[switch] for switch in off), state.generators)
+        return Setting(frozenset(self.network.branch_index[switch] for switch in sorted(off)), state.generators)
 
     def site(self, placed: Placement) -> int:
         """The section in which a generator stands."""

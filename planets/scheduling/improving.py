@@ -40,15 +40,22 @@ class Improver:
 
     def tour(self, widely: bool, seconds: float, done: Callable[[], bool]) -> None:
         """Every job once, with its neighbours. A group too large for one model is halved."""
+        room = _TOUR_ROOM if self.record.energy_proven else _TOUR_ROOM / 3  # what to shed is the harder question
         groups: list[Sequence[Task]] = list(self._hoods.tour(_TOUR_GROUP))
         while groups and not done():
             tasks = groups.pop()
             hood = Neighbourhood(tasks, width=len(tasks), routes_per_block=3) if widely else Neighbourhood(tasks)
-            scope = self._hoods.scope(hood if len(tasks) > 1 else replace(hood, room=_TOUR_ROOM / 4))
-            if len(tasks) > 1 and sum(len(freedom.links) for freedom in scope.freedom.values()) > _TOUR_ROOM:
+            scope = self._hoods.scope(hood if len(tasks) > 1 else replace(hood, room=room / 4))
+            if len(tasks) > 1 and sum(len(freedom.links) for freedom in scope.freedom.values()) > room:
                 groups += [tasks[: len(tasks) // 2], tasks[len(tasks) // 2 :]]
             else:
                 self._solve(scope, seconds)
+
+    def tidy(self, seconds: float) -> None:
+        """Undo any switching that serves nothing, and settle ties. Dates and energy stay as they are."""
+        for tasks in self._hoods.tour(_TOUR_GROUP):
+            if self.budget.left:
+                self._solve(self._hoods.scope(Neighbourhood(tasks, moving=False)), seconds, only_cost=True)
 
     def wander(self, seconds: float) -> None:
         """One neighbourhood at random: other dates, other routes, both, or relief where load is shed."""
@@ -86,15 +93,16 @@ class Improver:
         task, slot = self._random.choice(self._hoods.shedders())
         return Neighbourhood([task], moving=False, width=2 * size, room=40 * size, slot=slot)
 
-    def _solve(self, scope: Scope, seconds: float) -> bool:
+    def _solve(self, scope: Scope, seconds: float, only_cost: bool = False) -> bool:
         """Returns whether the scope was searched to the end."""
         model = WeekModel(self.problem, self.record.best, scope, scope.route_maps(self.problem))
-        first, last = [*model.goals.omissions, model.goals.energy], [model.goals.cost, model.goals.bother]
-        if self.record.energy_proven:
+        first, goals = [*model.goals.omissions, model.goals.energy], [model.goals.cost, model.goals.bother]
+        if only_cost or self.record.energy_proven:
             for goal in first:
                 model.hold(goal)
-        goals = last if self.record.energy_proven else first + last
-        solved = all(model.descend(goal, self.budget, seconds).proven for goal in goals)
-        self.budget.charge(0.0)
+        else:
+            goals = first + goals
+        solved = [model.descend(goal, self.budget, seconds).proven for goal in goals]
+        self.budget.charge(len(model.formula.hint))
         self.record.offer(model.draft)
-        return solved
+        return all(solved)

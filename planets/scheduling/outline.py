@@ -3,8 +3,9 @@ that connectivity needs. Every valid plan fits it, so its optimum is a bound ove
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 from planets.network.model import Placement
 from planets.scheduling.budget import Budget
@@ -14,21 +15,10 @@ from planets.scheduling.descent import Descender
 from planets.scheduling.formula import FALSE, TRUE, Literal, Terms, holds
 from planets.scheduling.goals import goals, priced, unserved_energy
 from planets.scheduling.grid import Setting
+from planets.scheduling.lessons import Surcharge
 from planets.scheduling.problem import Draft, Problem
 from planets.scheduling.solver import minimise
 from planets.scheduling.switches import Darkness, SwitchVariables, count_operations, fixed_darkness, open_borders
-
-
-@dataclass(frozen=True, slots=True)
-class Surcharge:
-    """Energy that ratings or voltages cost when these jobs are all out in a slot. Infinite: no valid state was found.
-
-    It is what studies achieved, not what they proved, so an outline with surcharges is a guide and not a bound.
-    """
-
-    jobs: frozenset[str]
-    slot: int
-    kwh: float
 
 
 @dataclass(frozen=True)
@@ -56,9 +46,8 @@ class Outline(Descender):
         self._cutoffs = [cutoff for cutoff in knowledge.cutoffs if self._matters(cutoff, switching)]
         if switching:
             self._add_switches()
-        self._atoms = self._group_sections()
         for slot in problem.open_slots:
-            self.dark[slot] = self._darkness(slot)
+            self.dark[slot] = self._darkness(slot, [each for each in knowledge.surcharges if each.slot == slot])
         if switching:
             count_operations(self.dates, self.switches, self._cutoffs, {s: self.dark[s] for s in problem.open_slots})
         self.plain_goals = goals(problem, self.dates, self.switches, self.dark, generators)
@@ -121,32 +110,24 @@ class Outline(Descender):
                 self.switches.off[link][slot] = self.formula.flag(link in self._hint.settings[slot - 1].off)
         open_borders(self.dates, self.switches, problem.open_slots)
 
-    def _group_sections(self) -> Mapping[tuple[str | int, ...], list[int]]:
-        """Sections by the jobs and cutoffs (by position) that can darken them."""
-        causes: dict[int, list[str | int]] = defaultdict(list)
-        for job, task in self.problem.tasks.items():
-            for section in sorted(task.area):
-                causes[section].append(job)
-        for k, cutoff in enumerate(self._cutoffs):
-            for section in sorted(cutoff.sections):
-                causes[section].append(k)
-        atoms = defaultdict(list)
-        for section, its_causes in causes.items():
-            atoms[tuple(its_causes)].append(section)
-        return atoms
-
-    def _darkness(self, slot: int) -> Darkness:
-        """A work area is dead, and so is a cut-off part with none of its ties closed."""
-        unfed = [
-            self.formula.if_all(
-                *self._all_out(cutoff.jobs, slot), *(~self.switches.closed(tie, slot) for tie in sorted(cutoff.ties))
-            )
-            for cutoff in self._cutoffs
+    def _darkness(self, slot: int, surcharges: Iterable[Surcharge]) -> Darkness:
+        """A work area is dead, and so is a cut-off part with none of its ties closed, and what had to be shed."""
+        formula = self.formula
+        blackouts = [(self.dates.out(job, slot), task.area) for job, task in self.problem.tasks.items()]
+        for cutoff in self._cutoffs:
+            unfed = (~self.switches.closed(tie, slot) for tie in sorted(cutoff.ties))
+            blackouts.append((formula.if_all(*self._all_out(cutoff.jobs, slot), *unfed), cutoff.sections))
+        blackouts += [
+            (formula.if_all(*self._all_out(each.jobs, slot)), each.sections) for each in surcharges if each.sections
         ]
-        darkness = fixed_darkness(self.problem.grid, ())
-        for causes, sections in self._atoms.items():
-            reasons = (self.dates.out(cause, slot) if isinstance(cause, str) else unfed[cause] for cause in causes)
-            darkness[sections] = self.formula.if_any(*reasons)
+
+        causes: dict[int, list[Literal]] = defaultdict(list)
+        for cause, sections in blackouts:
+            for section in sections if cause != FALSE else ():
+                causes[section].append(cause)
+        darkness, shared = fixed_darkness(self.problem.grid, ()), cache(formula.if_any)
+        for section, its_causes in sorted(causes.items()):
+            darkness[section] = shared(*its_causes)
         return darkness
 
     def _price(self, surcharges: Iterable[Surcharge]) -> Terms:
@@ -155,7 +136,7 @@ class Outline(Descender):
             outs = self._all_out(surcharge.jobs, surcharge.slot)
             if surcharge.kwh == float("inf"):
                 self.formula.clause(*(~out for out in outs))
-            else:
+            elif surcharge.kwh:
                 terms.append((self.formula.if_all(*outs), surcharge.kwh))
         return terms
 

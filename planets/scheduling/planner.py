@@ -47,7 +47,7 @@ def schedule(
         status="optimal" if search.record.optimal else "feasible",
         score=achieved,
         bound=_bound(search, achieved, epilogue.share(epilogue.left / 3)),
-        deferred=reasons(problem, draft.dates, search.drafter.surcharges, epilogue),
+        deferred=reasons(problem, draft.dates, search.lessons.unswitchable, epilogue),
         after_week=_after_week(search, draft),
         notes=tuple(history_notes(case, history)) if history else (),
     )
@@ -151,7 +151,7 @@ def _why_no_plan(search: Search) -> str:
         return "The search was stopped before it had a valid plan."
     if not search.budget.left:
         return "Time ran out before a valid plan was found. There may well be one: allow more with --time-limit."
-    jobs = sorted({job for each in search.drafter.surcharges if each.kwh == float("inf") for job in each.jobs})
+    jobs = search.lessons.unswitchable
     return (
         f"No switching was found that isolates {listing(jobs)} and keeps every current and voltage within its limit. "
         "Check the ratings, and v_min and v_max."

@@ -13,7 +13,7 @@ from planets.scheduling.dates import Rules
 from planets.scheduling.grid import NORMAL, Grid, Setting
 from planets.scheduling.passages import Passages
 from planets.scheduling.physics import Physics
-from planets.scheduling.tasks import Dates, Task, make_task
+from planets.scheduling.tasks import Dates, Task, ids, make_task
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Problem:
         return [task for task in self.tasks.values() if slot in task.outages.get(dates[task.id], ())]
 
     def cutoffs(self, tasks: Sequence[Task]) -> list[Cutoff]:
-        key = frozenset(task.id for task in tasks)
+        key = ids(tasks)
         if key not in self._cutoffs:
             self._cutoffs[key] = cutoffs(self.grid, tasks)
         return self._cutoffs[key]

@@ -1,22 +1,19 @@
 """Why each job was left out, in the job sheet's own terms, and what would mend it."""
 
 from collections.abc import Collection, Iterator
-from math import inf
 
 from planets.plan.case import Precedence
 from planets.scheduling.budget import Budget
 from planets.scheduling.conflicts import Conflict, OwnDate, Pairing, find_conflict, under
-from planets.scheduling.outline import Surcharge
 from planets.scheduling.problem import Problem
 from planets.scheduling.tasks import Dates, Task
 from planets.week.model import Resource
 from planets.words import counted, listing
 
 
-def reasons(problem: Problem, dates: Dates, surcharges: Collection[Surcharge], budget: Budget) -> dict[str, str]:
+def reasons(problem: Problem, dates: Dates, unswitchable: Collection[str], budget: Budget) -> dict[str, str]:
     planned = [task for task in problem.tasks.values() if dates[task.id]]
     left_out = [task for task in problem.tasks.values() if not dates[task.id]]
-    unswitchable = {job for surcharge in surcharges if surcharge.kwh == inf for job in surcharge.jobs}
     found = {}
     for k, task in enumerate(left_out):
         share = budget.share(budget.left / (len(left_out) - k))

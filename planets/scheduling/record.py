@@ -25,7 +25,7 @@ class Record:
         self.rank = Rank((2**62,), inf, inf, inf)
         self.bounds = Bounds()
         self.options: Options = {job: list(task.outages) for job, task in problem.tasks.items()}
-        self.promising = self.options
+        self.promising: Options = self.options
         self.improved_at = 0.0
 
     def offer(self, draft: Draft | None) -> None:

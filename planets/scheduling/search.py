@@ -2,8 +2,8 @@
 
 from planets.scheduling.budget import Budget
 from planets.scheduling.districts import Districts
-from planets.scheduling.drafting import Drafter
 from planets.scheduling.improving import Improver
+from planets.scheduling.lessons import Lessons
 from planets.scheduling.problem import Problem
 from planets.scheduling.record import Record
 from planets.scheduling.sketching import Sketcher
@@ -18,11 +18,10 @@ class Search:
         self.problem, self.budget = problem, budget
         self.record = Record(problem, budget)
         self.studies = Studies(problem, Districts(problem), budget)
-        self.drafter = Drafter(problem, self.studies)
-        self.sketcher = Sketcher(self.record, self.drafter)
+        self.lessons = Lessons(problem, self.studies)
+        self.sketcher = Sketcher(self.record, self.lessons)
         self.improver = Improver(self.record, self.studies)
         self.stage = ""
-        self._effort = 1.0
 
     def run(self) -> None:
         while not self._done():
@@ -32,10 +31,10 @@ class Search:
                 self._improve()
             elif self.sketcher.exhausted:
                 return
-            self._effort *= 2
-        if self.record.optimal and self.record.rank.bother:
-            self.stage = "breaking ties"
-            self.improver.tour(widely=False, seconds=0.4, done=lambda: not self.budget.left)
+            self.studies.round += 1
+        if self.record.draft and (self.record.rank.bother or not self.record.energy_proven):
+            self.stage = "tidying"
+            self.improver.tidy(1.0)
 
     def _improve(self) -> None:
         sketcher, improver, brief = self.sketcher, self.improver, 0.5 * self._effort**0.5
@@ -55,11 +54,18 @@ class Search:
         while self.budget.spent < until and not self._done():
             improver.wander(brief)
 
+    @property
+    def _effort(self) -> float:
+        return 2.0 ** min(self.studies.round, 20)
+
     def _done(self) -> bool:
         record, budget = self.record, self.budget
-        patience = max(_PATIENCE_SECONDS, record.improved_at)
+        patience = max(
+            _PATIENCE_SECONDS * len(self.problem.open_slots) / len(self.problem.case.slots), record.improved_at
+        )
         stalled = not budget.strict and record.draft is not None and budget.spent > record.improved_at + patience
-        return record.optimal or stalled or not budget.left
+        for_tidying = min(0.1 * budget.seconds, 3.0) if record.draft and not record.energy_proven else 0.0
+        return record.optimal or stalled or budget.left <= for_tidying
 
     def _slice(self, seconds: float) -> float:
         """Time for one stage, given what it would take on a week of 15 jobs in the first round."""

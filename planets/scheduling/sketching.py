@@ -6,7 +6,8 @@ from planets.scheduling.dates import Options
 from planets.scheduling.drafting import Drafter
 from planets.scheduling.formula import total
 from planets.scheduling.grid import NORMAL
-from planets.scheduling.outline import Knowledge, Outline, Surcharge
+from planets.scheduling.lessons import Lessons, Surcharge
+from planets.scheduling.outline import Knowledge, Outline
 from planets.scheduling.problem import Draft
 from planets.scheduling.record import Record
 
@@ -16,19 +17,19 @@ _DATE_ATTEMPTS = 5
 class Sketcher:
     """Each step takes about so many `seconds`, and is skipped if it has already run to the end on the same facts."""
 
-    def __init__(self, record: Record, drafter: Drafter) -> None:
-        self.record, self.drafter = record, drafter
+    def __init__(self, record: Record, lessons: Lessons) -> None:
+        self.record, self.lessons, self.drafter = record, lessons, Drafter(lessons)
         self.problem, self.budget = record.problem, record.budget
         self._settled: dict[str, object] = {}
 
     @property
     def exhausted(self) -> bool:
         """Whether choosing dates again would give the same ones."""
-        return self._settled.get("dates") == self.drafter.lessons
+        return self._settled.get("dates") == self.lessons.version
 
     def outline(self, switching: bool, surcharges: Sequence[Surcharge] = (), options: Options | None = None) -> Outline:
         """The outline of the plans that leave out no more than the best draft does."""
-        knowledge = Knowledge(options or self.record.options, self.drafter.cutoffs, surcharges)
+        knowledge = Knowledge(options or self.record.options, self.lessons.cutoffs, surcharges)
         outline = Outline(self.problem, self.record.best, knowledge, switching)
         for goal in outline.goals.omissions:
             outline.hold(goal)
@@ -38,11 +39,14 @@ class Sketcher:
         """The fewest jobs left out, then the least energy lost; again for as long as that teaches anything."""
         record, budget = self.record, self.budget
         until = budget.spent + 2 * seconds
+        if record.draft and not record.energy_proven:
+            self.lessons.studies.allow(seconds)
+            self.lessons.learn(record.draft)
         for _ in range(_DATE_ATTEMPTS):
             if record.energy_proven or self.exhausted or (record.draft and budget.spent > until):
                 break
-            known, surcharges = self.drafter.lessons, self.drafter.surcharges
-            knowledge = Knowledge(record.options, self.drafter.cutoffs, surcharges)
+            known, surcharges = self.lessons.version, self.lessons.surcharges
+            knowledge = Knowledge(record.options, self.lessons.cutoffs, surcharges)
             outline = Outline(self.problem, record.draft or self._nothing(), knowledge, switching=False)
             omissions = [outline.descend(goal, budget, seconds) for goal in outline.goals.omissions]
             fewest = all(descent.proven for descent in omissions)
@@ -55,14 +59,14 @@ class Sketcher:
             if not surcharges and left_out == record.rank.omissions:
                 record.bounds.omissions_proven |= fewest
                 record.bounds.energy = max(record.bounds.energy, least.bound if outline.goals.energy else 0.0)
-            if self.drafter.lessons == known:
+            if self.lessons.version == known:
                 break
 
     def narrow(self, seconds: float) -> None:
         """Find the starts that need lose no more energy than the best draft does. Often they are few."""
-        record, surcharges = self.record, self.drafter.surcharges
-        known = self.drafter.lessons, record.rank.omissions, record.rank.energy
-        if self._settled.get("narrowing") != known:
+        record, surcharges = self.record, self.lessons.surcharges
+        known = self.lessons.version, record.rank.omissions, record.rank.energy
+        if self._settled.get("narrowing") != known and self.problem.case.week.settings.lost_load_cost is None:
             outline = self.outline(switching=False, surcharges=surcharges)
             most = total(outline.goals.energy, outline.formula.hint) if surcharges else record.rank.energy
             least = most if surcharges else record.bounds.energy
@@ -73,7 +77,7 @@ class Sketcher:
 
     def share_switching(self, seconds: float) -> None:
         """Of the promising dates, those with the least waiting and switching."""
-        record, surcharges = self.record, self.drafter.surcharges
+        record, surcharges = self.record, self.lessons.surcharges
         if self._settled.get("switching") != record.promising:
             outline = self.outline(switching=True, surcharges=surcharges, options=record.promising)
             outline.hold(outline.goals.energy)
@@ -86,7 +90,7 @@ class Sketcher:
     def bound(self, seconds: float) -> None:
         """The outline with no surcharges and every viable start is a relaxation of the whole problem."""
         record, bounds = self.record, self.record.bounds
-        known = len(self.drafter.cutoffs), record.rank.omissions
+        known = len(self.lessons.cutoffs), record.rank.omissions
         if self._settled.get("energy bound") != known and not record.energy_proven:
             outline = self.outline(switching=False)
             energy = outline.descend(outline.goals.energy, self.budget, seconds)
@@ -109,7 +113,7 @@ class Sketcher:
         if draft := drafter.complete(sketch):
             record.offer(draft)
             drafter.studies.allow(seconds)
-            drafter.learn(draft)
+            self.lessons.learn(draft)
 
     def _nothing(self) -> Draft:
         """Every job left out that can be: dates that always keep the rules."""

@@ -6,7 +6,7 @@ from math import inf
 
 from ortools.sat.python import cp_model
 
-from planets.scheduling.budget import Budget
+from planets.scheduling.budget import SECONDS_PER_SOLVER_UNIT, Budget
 from planets.scheduling.formula import Formula, Row, Terms, Values, total
 
 _SMALL_MODEL = 400  # variables; below this, a second worker costs more to start than it brings
@@ -71,7 +71,7 @@ def _run(
                 solver.stop_search()
                 wait([running], timeout=0.01)
     status = running.result()
-    budget.charge(solver.deterministic_time)
+    budget.charge(len(formula.hint), solver.deterministic_time)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         best = list(solver.response_proto.solution)
         return status, solver, [best, *(other for other in collector.solutions if other != best)]
@@ -81,7 +81,7 @@ def _run(
 def _configure(solver: cp_model.CpSolver, budget: Budget, seconds: float, variables: int) -> None:
     parameters = solver.parameters
     if budget.reproducible:
-        parameters.max_deterministic_time = max(seconds, 0.0)
+        parameters.max_deterministic_time = max(seconds, 0.0) / SECONDS_PER_SOLVER_UNIT
     else:
         parameters.max_time_in_seconds = max(seconds, 0.0)
     parameters.random_seed = budget.seed % 2**31

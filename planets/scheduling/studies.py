@@ -23,6 +23,7 @@ class Studies:
     def __init__(self, problem: Problem, districts: Districts, budget: Budget) -> None:
         self.problem, self.grid, self.districts, self.budget = problem, problem.grid, districts, budget
         self.useful: dict[str, set[int]] = defaultdict(set)  # by job, the links that studies moved for it
+        self.round = 0  # each new round studies again what the last one did, for longer and more widely
         self._until = inf
         self._remedies: dict[frozenset[int], list[tuple[Setting, Setting]]] = defaultdict(list)
 
@@ -125,7 +126,7 @@ class Studies:
         best = min([setting, *(trial for trial in trials if self.admits(trial, out, slot))], key=lost)
         for width in () if quick else _WIDTHS:
             if self.has_time and part.sections & self.shed(best, out):
-                best = self._study(best, out, slot, self._around(best, part, width))
+                best = self._study(best, out, slot, self._around(best, part, width * (1 + self.round)))
         if best != setting and all(_apply(setting, *remedy) != best for remedy in remedies):
             remedies.append((setting, best))
             for task in out:
@@ -163,7 +164,7 @@ class Studies:
         ]
         effort += [(running, 1 + case.week.generator_by_id[p.generator].cost) for p, running in supply.placed.items()]
         for goal in (energy, effort):
-            model.descend(goal, self.budget, _STUDY_SECONDS)
+            model.descend(goal, self.budget, _STUDY_SECONDS * (1 + self.round))
         return supply.read(model.formula.hint)
 
 

@@ -1,6 +1,6 @@
 """One slot of the model: which route feeds each block, and a function for each rule of the network."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from planets.network.model import Placement
@@ -11,6 +11,8 @@ from planets.scheduling.problem import Problem
 from planets.scheduling.routes import Route, RouteMap
 from planets.scheduling.switches import fixed_darkness
 from planets.scheduling.tangents import Tangent
+
+_TANGENTS_PER_FEEDER = 12
 
 
 class SupplyVariables:
@@ -30,10 +32,7 @@ class SupplyVariables:
         self.placed = self._place_generators()
         if problem.physics.passive or not strict:
             self._limit_currents()
-        for section, tangents in list(problem.assessor.tangents.items()):
-            if section in routes.block_of:
-                for tangent in tangents:
-                    self.add_tangent(tangent)
+        self._recall_tangents()
 
     def _choose_routes(self) -> list[Literal]:
         """Radiality and continuity: a block takes one route or is dead, and a route needs the one it extends."""
@@ -100,9 +99,18 @@ class SupplyVariables:
                         terms = [(self.taken[each], each.passage.load[t]) for each in beyond]
                         self._limit([*terms, (self.taken[route], -neck.spare[t])], 0.0)
 
+    def _recall_tangents(self) -> None:
+        """The latest few of each feeder. Any other that still matters comes back when it is broken."""
+        used: Counter[int] = Counter()
+        for tangent in self.problem.assessor.tangents:
+            if tangent.section in self.map.block_of:
+                used[feeder := self.grid.feeder_of[tangent.section]] += 1
+                if used[feeder] <= _TANGENTS_PER_FEEDER:
+                    self.add_tangent(tangent)
+
     def add_tangent(self, tangent: Tangent) -> None:
         """Kirchhoff's voltage law and the losses enter here, where the load flow has shown that they matter."""
-        block = self.map.block_of.get(int(self.grid.section_of[tangent.anchor_node]))
+        block = self.map.block_of.get(tangent.section)
         if block is None or (self.strict and not tangent.sure):
             return
         conditions = [~self._closed(link) for link in sorted(tangent.open_links)]
@@ -110,8 +118,9 @@ class SupplyVariables:
         for top in dict.fromkeys(_top(route) for route in self._to_block[block]):
             anchors: list[Route] = []
             terms = list(self._tangent_terms(tangent, top, anchors))
-            for anchor in anchors:
-                self._limit(terms, float(tangent.limit[self.slot - 1]), [self.taken[anchor], *conditions])
+            for anchor in anchors if tangent.anchored else anchors[:1]:
+                fed = [self.taken[anchor]] if tangent.anchored else []
+                self._limit(terms, float(tangent.limit[self.slot - 1]), [*fed, *conditions])
 
     def _tangent_terms(self, tangent: Tangent, top: Route, anchors: list[Route]) -> Iterator[tuple[Literal, float]]:
         t = self.slot - 1

@@ -32,20 +32,18 @@ class Share:
 
 @dataclass(frozen=True, eq=False)
 class Tangent:
-    """Σ Re(slope* × load) ≤ limit, for as long as the anchor is fed as it is in `tree`."""
+    """Σ Re(slope* × load) ≤ limit, about the node or branch at `anchor`."""
 
     tree: Tree
     anchor: int  # a position in the tree
+    section: int  # of the anchor
     slope: Complexes
     limit: Floats  # by slot
     sure: bool
+    anchored: bool = False  # it only holds while the anchor is fed as it is in `tree`
     open_links: frozenset[int] = frozenset()  # it only holds with these parallel circuits out
     generator: Placement | None = None  # it only holds with this unit
     _shares: WeakKeyDictionary[Passage, Share | None] = field(default_factory=WeakKeyDictionary)
-
-    @property
-    def anchor_node(self) -> int:
-        return int(self.tree.nodes[self.anchor])
 
     def share(self, physics: Physics, passage: Passage) -> Share | None:
         """None if the passage is not entered the way the tree enters it."""

@@ -1,6 +1,6 @@
 """Each job as the model sees it: the bookings it may take, and what it takes out of the grid."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from planets.plan.case import Case
@@ -35,12 +35,16 @@ class Task:
         return 0 if self.job.fault else self.job.priority
 
 
+def ids(tasks: Iterable[Task]) -> frozenset[str]:
+    return frozenset(task.id for task in tasks)
+
+
 def make_task(grid: Grid, job: Job, history: History | None) -> Task:
     case, network = grid.case, grid.network
     area = case.areas[job.id]
-    border = frozenset(network.branch_index[switch] for switch in area.border)
+    border = frozenset(network.branch_index[switch] for switch in sorted(area.border))
     barred = tuple(sorted(network.branches[b].id for b in border - grid.operable if not grid.is_tie[b]))
-    begun = has_begun(job, history)
+    begun = history is not None and history.has_begun(job.id)
     options: list[Option] = [*allowed_bookings(case, job, history)] if begun or not barred else []
     outages = {
         option: case.outage(Plan(jobs={job.id: option} if option else {}, slots=(), history=history), job)
@@ -48,10 +52,6 @@ def make_task(grid: Grid, job: Job, history: History | None) -> Task:
     }
     sections = frozenset(grid.section_of[list(area.nodes)].tolist())
     return Task(job, outages, sections, border & grid.operable, barred, begun)
-
-
-def has_begun(job: Job, history: History | None) -> bool:
-    return history is not None and job.id in history.jobs and history.jobs[job.id].start < history.now
 
 
 def allowed_bookings(case: Case, job: Job, history: History | None) -> list[Booking]:

@@ -1,0 +1,1 @@
+"""The planning benchmark. See `python -m scripts.benchmark --help`."""
