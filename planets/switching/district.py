@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 from scipy.cluster.hierarchy import DisjointSet
 
@@ -11,6 +11,8 @@ from planets.network.model import State
 from planets.switching.sections import Link, Sections
 
 Around = Mapping[int, Sequence[Link]]
+
+_STATES_KEPT = 512
 
 
 def spread(around: Around, seeds: Iterable[int], passes: Callable[[Link], bool]) -> tuple[list[int], list[Link]]:
@@ -39,20 +41,15 @@ class District:
             for vertex in set(link.ends):
                 self.around[vertex].append(link)
         self.infeeds = sorted(vertex for vertex in self.around if vertex < 0)
-        self._supplies: dict[frozenset[Link], Supply] = {}
+        self.supply: Callable[[frozenset[Link]], Supply] = lru_cache(_STATES_KEPT)(partial(Supply, self))
         self.start = self.supply(frozenset(link for link in links if link.conducts(before)))
         self.target = self.supply(frozenset(link for link in links if link.conducts(after)))
-
-    def supply(self, closed: frozenset[Link]) -> "Supply":
-        if closed not in self._supplies:
-            self._supplies[closed] = Supply(self, closed)
-        return self._supplies[closed]
 
     def stake(self, vertices: Iterable[int]) -> int:
         return sum(self.sections[vertex].stake for vertex in vertices)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Supply:
     """One state of a district."""
 

@@ -5,7 +5,7 @@ Every move leaves fewer disconnectors to operate, or else as many and fewer swit
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice, permutations
+from itertools import islice
 
 from planets.switching.devices import off_loadings
 from planets.switching.sections import Link
@@ -13,7 +13,9 @@ from planets.switching.walk import Walk, off_load_only
 
 Move = Callable[[Walk], Iterator[Walk]]
 
+NO_LIVE_ORDER = "every order that keeps them supplied breaks a limit"
 _DOUBLE_PARALLELS_TRIED = 30
+_OFFERS_REVERSED = 4
 
 
 def open_dead(walk: Walk) -> Iterator[Walk]:
@@ -57,8 +59,8 @@ def transfer(walk: Walk) -> Iterator[Walk]:
 
 def double_transfer(walk: Walk) -> Iterator[Walk]:
     """Two parallels at once, as when two feeders swap loads and neither can take the other's first."""
-    ties = [tie for tie in _ties(walk) if not walk.then(tie).refusal]
-    pairs = ((first, second) for first, second in permutations(_ties(walk), 2) if first in ties)
+    ties = _ties(walk)
+    pairs = ((first, second) for first in ties if not walk.then(first).refusal for second in ties if second != first)
     for pair in islice(pairs, _DOUBLE_PARALLELS_TRIED):
         yield from _break_parallels(walk.then(*pair), walk.supply.parallels)
 
@@ -106,15 +108,15 @@ def work_dead(walk: Walk) -> Iterator[Walk]:
     ends = (vertex for link in walk.pending for vertex in link.ends)
     above = dict.fromkeys(link for vertex in ends for link in walk.supply.upstream(vertex) if link.breaks_load)
     for link in sorted(above, key=lambda link: _harm(walk, link)):
-        opened = walk.then(link, reason="every order with the feeder live breaks a limit")
+        opened = walk.then(link, reason=NO_LIVE_ORDER)
         done = opened if opened.refusal else _settled(opened, (open_dead, assemble_dead, resupply))
         if len(done.pending) < len(walk.pending):
             yield done
 
 
 def backwards(move: Move) -> Move:
-    """The same move with its last offer first: one transfer can block another, and a wide cut can cover a narrow."""
-    return lambda walk: reversed(list(move(walk)))
+    """The same move with its later offers first: one transfer can block another, and a wide cut can cover a narrow."""
+    return lambda walk: reversed(list(islice(move(walk), _OFFERS_REVERSED)))
 
 
 def first_allowed(walk: Walk, moves: tuple[Move, ...]) -> Walk | None:

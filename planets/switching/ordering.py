@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from heapq import heappop, heappush
 
 from planets.switching import moves
 from planets.switching.district import Supply, spread
@@ -26,6 +27,7 @@ _STRATEGIES: tuple[tuple[Move, ...], ...] = (
     (*_ALWAYS, moves.relieve_beside_dead, moves.resupply, moves.backwards(moves.interrupt), *_RESTORE_FIRST),
     _ALL_DEAD,
 )
+_OPERATIONS_TRIED = 3000
 
 
 def best_order(start: Walk) -> Walk:
@@ -37,6 +39,7 @@ def best_order(start: Walk) -> Walk:
             return walk
     if all(walk.pending for walk in played):
         played += [_play(blackout, _ALL_DEAD) for blackout in _blackouts(start)]
+        played += _searched(start)
     if finished := [walk for walk in played if not walk.pending]:
         return min(finished, key=_blemishes)
     stuck = played[0]
@@ -97,6 +100,24 @@ def _blackouts(start: Walk) -> Iterator[Walk]:
     for chosen in (busy, heads):
         walk, left = start, list(chosen)
         while allowed := [link for link in left if not walk.then(link).refusal]:
-            walk = walk.then(allowed[0], reason="every order with the feeder live breaks a limit")
+            walk = walk.then(allowed[0], reason=moves.NO_LIVE_ORDER)
             left.remove(allowed[0])
         yield walk
+
+
+def _searched(start: Walk) -> list[Walk]:
+    """The last resort: one operation at a time, free to shed any load or generation for a moment."""
+    queue, seen, count = [(len(start.pending), 0, start)], {start.supply.closed}, 0
+    while queue and count < _OPERATIONS_TRIED:
+        walk = heappop(queue)[-1]
+        if not walk.pending:
+            return [walk]
+        spare = [link for link in walk.district.links if link.breaks_load and link in walk.supply.closed]
+        for link in dict.fromkeys(walk.pending + spare):
+            if walk.supply.closed ^ {link} not in seen:
+                count += 1
+                onward = replace(walk, move=len(walk.operations)).then(link, reason=moves.NO_LIVE_ORDER)
+                if not onward.refusal:
+                    seen.add(onward.supply.closed)
+                    heappush(queue, (len(onward.pending), count, onward))
+    return []

@@ -167,6 +167,17 @@ def test_generation_and_the_load_that_absorbs_it_are_switched_together():
     assert operations(steps, 1) == "open S1!, open G, open W, close S1"
 
 
+def test_generation_is_shed_for_a_moment_where_no_breaker_heads_the_feeder():
+    """SUB -L- a, which feeds a works through W, wind farms through G1 and G2, and a mill through M, which is open.
+
+    Works and mill change places. L can carry 500 kW either way, but not 1,000.
+    """
+    spurs = [switch("W", "a", "w"), tie("M", "a", "m"), switch("G1", "a", "g"), switch("G2", "a", "h")]
+    network = network_of([line("L", "SUB", "a", max_a=28), *spurs], {"w": 1000, "m": 1000, "g": -500, "h": -500})
+    steps = sequence_change(network, network.normal, opened("W"), Settings(), None)
+    assert operations(steps, 1) == "open G1!, open W, close M, close G1"
+
+
 def test_no_list_is_better_than_an_unsafe_one():
     case, plan = one_job(altered(two_feeders(), S1={"switch": "fuse"}), "a", "S1 S2")
     with pytest.raises(NoSafeOrderError, match="S1 is a fuse") as raised:
