@@ -39,7 +39,7 @@ def network_from(book: Book, findings: Findings) -> Network | None:
         if nodes and not is_connectable(network):
             network = _connectable(network)
             problems += [problem for problem in network_problems(network) if problem.column == "normal"]
-        own.add_consequences(_first_causes(problems, own, book), [book])
+        own.add_consequences(_first_causes(problems, own, book), book)
     findings.problems += own.problems
     return network if nodes and branch_rows else None
 

@@ -11,6 +11,7 @@ from defusedxml.ElementTree import iterparse
 
 from planets.errors import Origin
 from planets.files import limits
+from planets.files.dates import EXCEL_EPOCH
 from planets.files.number_formats import as_formatted, with_unit
 from planets.files.sheet import Cell, Merge, Sheet, Unreadable, check_extent, filled_rows
 
@@ -89,6 +90,8 @@ def _value(cell: Element) -> Cell:
         return cell.get(f"{_OFFICE}boolean-value") == "true"
     if kind == "date":
         moment = datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+        if moment.year == 1900:  # a small number, in a cell that was formatted as a date
+            return moment - EXCEL_EPOCH
         return moment.date() if moment.time() == time() else moment
     if kind == "time" and (found := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
         days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])

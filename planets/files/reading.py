@@ -8,6 +8,7 @@ from pathlib import Path
 from planets.errors import InputError
 from planets.files.book import Book, load_tables
 from planets.files.columns import NETWORK_TABLES, WEEK_TABLES
+from planets.files.importers import import_network, is_foreign
 from planets.files.network_tables import network_from
 from planets.files.rows import Findings
 from planets.files.week_tables import week_from
@@ -36,6 +37,7 @@ def read_case(network_path: Path | str, week_path: Path | str) -> Case:
 
 
 def build_case(network: Network | Book | Path, week: Book) -> Case:
+    """From tables that `book.load_tables` has found, and that may have been edited since."""
     findings = Findings()
     grid = _network(network, findings)
     work = week_from(week, grid, findings)
@@ -52,10 +54,6 @@ def _network(source: Network | Book | Path, findings: Findings) -> Network | Non
         return source
     if isinstance(source, Book):
         return network_from(source, findings)
-    try:
-        from planets.files.importers import import_network, is_foreign
-    except ImportError:
-        return network_from(load_tables(source, NETWORK_TABLES), findings)
     try:
         if not is_foreign(source):
             return network_from(load_tables(source, NETWORK_TABLES), findings)

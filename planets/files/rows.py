@@ -43,18 +43,14 @@ class Findings:
         if (table := book.tables.get(name)) is None:
             return None
         self.problems += shape_problems(table)
-        return (
-            Rows(table, self)
-            if all(table.layout.by_name[each].stand_in is not None for each in table.missing)
-            else None
-        )
+        hopeless = any(table.layout.by_name[each].stand_in is None for each in table.missing)
+        return None if hopeless else Rows(table, self)
 
-    def add_consequences(self, problems: list[Problem], books: list[Book]) -> None:
+    def add_consequences(self, problems: list[Problem], book: Book) -> None:
         """Add what validation found, except at cells already reported, and with each column as the user heads it."""
-        tables = {table.sheet.origin(): table for book in books for table in book.tables.values()}
+        tables = {table.sheet.origin(): table for table in book.tables.values()}
         reported = {(problem.origin, problem.column) for problem in self.problems}
         reported |= {(_whole_table(origin), column) for origin, column in reported}
-        reported |= {(origin, "") for origin, column in reported if not column}
         for problem in problems:
             table = tables.get(_whole_table(problem.origin))
             if table and problem.column in table.missing:
@@ -76,6 +72,15 @@ class Findings:
 
 def _whole_table(origin: Origin | None) -> Origin:
     return Origin(origin.file, origin.sheet) if origin else Origin()
+
+
+def _is_empty(cell: Cell, column: Column) -> bool:
+    """Raises BadCell for an error or an unsaved formula, which must never pass for empty."""
+    if isinstance(cell, Unreadable) or (column.kind != "text" and isinstance(cell, str) and cell.startswith("#")):
+        require_value(cell)
+    if not isinstance(cell, str) or cell[:1].isdigit():
+        return False
+    return not shown(cell) or (column.kind not in _NAMING and is_nothing(cell, bool(column.units)))
 
 
 class Field(NamedTuple):
@@ -108,12 +113,7 @@ class Rows:
         @lru_cache(maxsize=None, typed=True)
         def read(cell: Cell) -> object:
             try:
-                if isinstance(cell, Unreadable) or (isinstance(cell, str) and not cell[:1].isdigit()):
-                    if not shown(cell) or (column.kind not in _NAMING and is_nothing(cell, bool(column.units))):
-                        return None
-                    if column.kind != "text" or not isinstance(cell, str):
-                        require_value(cell)
-                return parse(cell)
+                return None if _is_empty(cell, column) else parse(cell)
             except BadCell as bad:
                 return bad.with_traceback(None)
 

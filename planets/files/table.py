@@ -39,10 +39,11 @@ class Table:
         required = {column.name for column in self.layout.columns if column.required}
         best, most = next(iter(self.sheet.rows), 1), 0
         for row, cells in islice(self._grid.items(), _HEADER_SEARCH):
-            found = (meaning(cell, self.layout) for cell in cells[:1000] if isinstance(cell, str) and cell)
-            names = {each.column.name for each in found if each}
-            if required <= names:  # a header of two tiers is read at the lower
-                return max([row, *(merge.rows[-1] for merge in self.sheet.merges if merge.rows[0] == row)])
+            found = {k: meaning(cell, self.layout) for k, cell in enumerate(cells[:1000]) if isinstance(cell, str)}
+            names = {each.column.name: position for position, each in found.items() if each}
+            if required <= names.keys():  # a header of two tiers is read at the lower
+                bottoms = {merge.positions[0]: merge.rows[-1] for merge in self.sheet.merges if row in merge.rows}
+                return min(bottoms.get(names[name], row) for name in required)
             if len(names) > most:
                 best, most = row, len(names)
         return best

@@ -41,7 +41,7 @@ class _Exact(float):
 def workbook_of(grids: Sequence[Grid]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        heading = {"bottom": 1, "bg_color": "#DDE6F0"}
+        heading = {"bottom": 1, "bg_color": "#DDE6F0", "align": "left"}
         styles = {
             "required": {**heading, "bold": True},
             "optional": heading,

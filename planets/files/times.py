@@ -29,7 +29,12 @@ def parse_now(text: str, calendar: Calendar) -> int:
         raise InputError([Problem(f"--now: {bad.message}", bad.remedy)]) from bad
 
 
-def as_number(cell: Cell) -> float | None:
+def _as_number(cell: Cell) -> float | None:
+    """Slot 4, typed over a date, keeps the date's format and comes as 4 January 1900 or as four days."""
+    if type(cell) is date and cell < date(1900, 3, 1):
+        return (cell - date(1899, 12, 31)).days
+    if isinstance(cell, timedelta) and cell.days and not cell % _DAY:
+        return cell.days
     if isinstance(cell, str):
         found = _NUMBER.fullmatch(" ".join(shown(cell).lstrip("'").split()))
         return float(found[1].replace(",", ".")) if found else None
@@ -37,7 +42,7 @@ def as_number(cell: Cell) -> float | None:
 
 
 def stamp_of(cell: Cell, near: date, order: Order | None) -> Stamp:
-    number = as_number(cell)
+    number = _as_number(cell)
     return read_stamp(cell if number is None or number < 10_000 else number, near, order)
 
 
@@ -174,7 +179,7 @@ class Clock:
 
 
 def _slot_number(cell: Cell) -> int | None:
-    number = as_number(cell)
+    number = _as_number(cell)
     if number is None or number >= 10 * limits.SLOTS:
         return None
     if not number > 0.5 or abs(number - round(number)) > 1e-9:

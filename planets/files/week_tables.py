@@ -35,7 +35,7 @@ def week_from(book: Book, network: Network | None, findings: Findings) -> Week:
     week = Week(jobs, clock.calendar, resources, generators, settings, book.name, tuple(own.warnings))
     unchecked = [] if network else ["place", "nodes"]
     unchecked += [] if clock.known else ["profile"]
-    own.add_consequences([each for each in week_problems(known, week) if each.column not in unchecked], [book])
+    own.add_consequences([each for each in week_problems(known, week) if each.column not in unchecked], book)
     findings.problems += own.problems
     return week
 

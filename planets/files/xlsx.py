@@ -92,7 +92,9 @@ class _Survey:
     row: int = 0
 
     def take(self, chunk: bytes) -> None:
-        if b"c>" not in chunk:  # formatted, but empty
+        if b"c>" not in chunk or not (
+            b"v>" in chunk or b"is>" in chunk or _FORMULA.search(chunk)
+        ):  # formatted, but empty
             return
         if filled := _FILLED.findall(chunk):
             self.rows = max(self.rows, *map(int, {row for _, row in filled}))

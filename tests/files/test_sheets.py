@@ -94,6 +94,14 @@ def test_a_header_of_two_tiers(tmp_path, clean):
     assert read(workbook(tmp_path, merging("A1:A2", "B1:B2", "C1:C2", "D1:E1"), jobs=jobs)) == clean
 
 
+def test_a_tall_note_beside_the_header_does_not_move_it(tmp_path, clean):
+    assert read(workbook(tmp_path, merging("G1:G3"), jobs=[[*HEADER, "", "Draft"], J1, J2])) == clean
+
+
+def test_a_slot_typed_over_a_date_is_a_slot(tmp_path, clean):
+    assert read(workbook(tmp_path, lambda book: setattr(book["jobs"]["D2"], "number_format", "dd.mm.yyyy"))) == clean
+
+
 def test_a_job_merged_over_two_rows_has_both_places(tmp_path):
     jobs = [HEADER, J1, ["", "a"]]
     [job] = read(workbook(tmp_path, merging("A2:A3", "C2:C3", "D2:D3", "E2:E3"), jobs=jobs)).week.jobs
