@@ -18,9 +18,10 @@ _EXPORT = re.compile(r"^export ", re.MULTILINE)
 
 
 @cache
-def templates() -> Environment:
+def templates(*more: Path) -> Environment:
+    """The report's templates, and those in `more` folders."""
     environment = Environment(
-        loader=FileSystemLoader(STATIC.with_name("templates")),
+        loader=FileSystemLoader([STATIC.with_name("templates"), *more]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

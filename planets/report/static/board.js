@@ -14,7 +14,7 @@ export class Board {
     Object.assign(this, { root, data, network: new Network(data.network), card: root.querySelector(".card") });
     this.jobs = new Map(data.jobs.map((job) => [job.id, job]));
     this.map = new NetworkMap(root.querySelector(".map"));
-    this.map.onPick = (target) => this.selectJobAt(target);
+    this.map.onPick = (target) => this.jobAt(target) && this.selectJob(this.jobAt(target).id);
     this.map.searchable = data.jobs.map(({ id, description }) => {
       return { id, name: description, kind: "job", choose: () => this.selectJob(id) };
     });
@@ -48,10 +48,10 @@ export class Board {
     this.#fillCard(job);
   }
 
-  selectJobAt(target) {
+  /** The job whose work area is at a place on the map, in the state shown. */
+  jobAt(target) {
     const nodes = !target ? [] : target.kind === "node" ? [target.index] : this.network.ends(target.index);
-    const job = this.map.scene.work.find(({ area }) => nodes.some((n) => area.includes(n)));
-    if (job) this.selectJob(job.id);
+    return this.map.scene.work.find(({ area }) => nodes.some((n) => area.includes(n)));
   }
 
   #nearEnds(b) {

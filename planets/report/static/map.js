@@ -13,6 +13,8 @@ const CLOSE_UP = 12; // typical lines across the view
 export class NetworkMap {
   /** Called with the `{kind, index}` clicked, or null, and the pixel. */
   onPick = () => {};
+  /** The same for the right button. Returns whether it made use of the click. */
+  onMenu = () => false;
   /** Things of the page's own for the search to find, as `{id, name, kind, choose()}`. */
   searchable = [];
   #marks = { nodes: [], branches: [], target: null };
@@ -25,6 +27,7 @@ export class NetworkMap {
     steer(this.viewport, this.canvas, {
       hover: (pixel) => this.#hover(pixel),
       click: (pixel) => this.scene && this.onPick(this.#at(pixel), pixel),
+      menu: (pixel) => this.scene && this.onMenu(this.#at(pixel), pixel),
     });
     this.part("mode").onchange = () => this.show(this.scene);
     this.part("search").oninput = () => this.#search();

@@ -66,7 +66,7 @@ export class Viewport {
   }
 }
 
-/** Let the user move a viewport on its canvas. `on` has `click(pixel)` and `hover(pixel or null)`. */
+/** Let the user move a viewport on its canvas. `on` has `click(pixel)`, `menu(pixel)` and `hover(pixel or null)`. */
 export function steer(viewport, canvas, on) {
   const pixel = (event) => [event.offsetX, event.offsetY];
   let drag = null;
@@ -86,6 +86,7 @@ export function steer(viewport, canvas, on) {
     if (drag && !drag.moved) on.click(pixel(event));
     drag = null;
   };
+  canvas.oncontextmenu = (event) => on.menu(pixel(event)) && event.preventDefault();
   canvas.onpointercancel = () => (drag = null);
   canvas.onpointerleave = () => on.hover(null);
   canvas.onwheel = (event) => {

@@ -1,0 +1,145 @@
+"""Switch states tried by hand: what each does to the network, and the least-loss way on from it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from planets.errors import InputError, Problem
+from planets.losses.reconfigure import reconfigure
+from planets.network.flow import Flow
+from planets.network.model import Mask, Network, State
+from planets.network.radiality import loops
+from planets.network.topology import live_nodes
+from planets.plan.areas import WorkArea, work_areas
+from planets.plan.case import Case
+from planets.plan.outages import load_points
+from planets.report import wording
+from planets.report.board import work_data
+from planets.report.digest import Digest
+from planets.report.figures import Json
+from planets.report.map import scene_data
+from planets.week.model import Job
+from planets.words import counted, listing
+
+_RESTORATION_SECONDS = 10
+_MOST_BREACHES = 6
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A state in a slot, with the jobs at work there and the places that the user has isolated."""
+
+    case: Case
+    slot: int
+    state: State
+    jobs: tuple[str, ...]
+    places: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls, case: Case, facts: Digest | None, slot: int, switches: Mapping[str, bool], places: Sequence[str]
+    ) -> Self:
+        """The plan's state in the slot, or else the normal one, with some switches set (true is open).
+
+        Whatever has since been edited out of the tables is passed over.
+        """
+        network, slot = case.network, min(max(slot, 1), len(case.slots))
+        planned = facts.slots[slot - 1] if facts and slot <= len(facts.slots) else None
+        base = planned.state if planned else network.normal
+        positions = dict.fromkeys(base.open, True) | dict(switches)
+        opened = frozenset(branch.id for branch in network.branches if branch.switch and positions.get(branch.id))
+        units = frozenset(unit for unit in base.generators if unit.node in network.node_index)
+        jobs = tuple(job for job in (planned.isolated if planned else ()) if job in case.week.job_by_id)
+        known = tuple(place for place in places if place in network.branch_index or place in network.node_index)
+        return cls(case, slot, State(opened, units), jobs, known)
+
+
+def simulate(trial: Trial) -> Json:
+    """The state for the map, with its figures and all that is wrong with it."""
+    case, state, network = trial.case, trial.state, trial.case.network
+    flow, live = case.load_flow.solve(state, trial.slot), live_nodes(network, state)
+    meshes = loops(network, state, case.paralleled)
+    work = [work_data(case, job) for job in trial.jobs]
+    work += [{"id": place, "fault": False, "area": sorted(_area(network, place).nodes)} for place in trial.places]
+    breaches = [f"Limit broken: {breach}." for breach in case.rated_limits.breaches(flow)]
+    if len(breaches) > _MOST_BREACHES:
+        breaches[_MOST_BREACHES:] = [f"{len(breaches) - _MOST_BREACHES:,} more outside their limits."]
+    return {
+        "scene": {**scene_data(network, state, flow), "loops": meshes, "work": work},
+        "alarms": [
+            *(f"DANGER: the work area of {each['id']} is live." for each in work if live[each["area"]].any()),
+            *(f"A loop runs through {_switches_of(case, loop)}." for loop in meshes),
+            *breaches,
+        ],
+        "figures": [_dead(case, case.normally_live & ~live, trial.slot), *_figures(case, flow)],
+    }
+
+
+def isolation(network: Network, place: str) -> Json:
+    """The move that opens every switch around a place."""
+    if place not in network.branch_index and place not in network.node_index:
+        raise InputError([Problem(f"There is no branch or node {place}.")])
+    area = _area(network, place)
+    if area.nodes.intersection(network.sources.tolist()):
+        raise InputError([Problem(f"{place} cannot be isolated: no operable switch parts it from a source.")])
+    return {
+        "text": f"Isolate {place} at {listing(sorted(area.border), 30)}",
+        "switches": dict.fromkeys(area.border, True),
+    }
+
+
+def restoration(trial: Trial, hold: Collection[str]) -> Json:
+    """The move to the least-loss radial state that keeps the work areas dead, and the switches in `hold` open."""
+    network, week = trial.case.network, trial.case.week
+    places = [*trial.places, *(place for job in trial.jobs for place in week.job_by_id[job].places)]
+    # A lock holds a switch, but on a border it would push the work area outwards; those stay open anyway.
+    held = trial.state.open.intersection(hold).difference(*(_area(network, place).border for place in places))
+    branches = (replace(branch, locked=True) if branch.id in held else branch for branch in network.branches)
+    best = reconfigure(
+        replace(network, branches=tuple(branches)),
+        slot=trial.slot,
+        start=trial.state,
+        isolate=places,
+        settings=week.settings,
+        time_limit=_RESTORATION_SECONDS,
+    )
+    changes = [f"{verb} {listing(ids, 30)}" for verb, ids in (("close", best.to_close), ("open", best.to_open)) if ids]
+    return {
+        "text": " ".join([f"Least losses: {'; '.join(changes) or 'nothing to change'}.", *best.warnings]),
+        "switches": dict.fromkeys(best.to_close, False) | dict.fromkeys(best.to_open, True),
+    }
+
+
+def _area(network: Network, place: str) -> WorkArea:
+    return work_areas(network, [Job(place, (place,), 1)])[place]
+
+
+def _switches_of(case: Case, loop: list[int]) -> str:
+    branches = [case.network.branches[b] for b in reversed(loop)]
+    return listing(branch.id for branch in branches if branch.switch) or "a generator"
+
+
+def _dead(case: Case, dead: Mask, slot: int) -> tuple[str, str]:
+    nodes = [case.network.nodes[n] for n in np.flatnonzero(dead & load_points(case.network))]
+    if not nodes:
+        return "Without supply", "nobody"
+    customers = sum(node.customers for node in nodes)
+    who = counted(customers, "customer") if customers else counted(len(nodes), "load point")
+    return "Without supply", f"{who}, {case.owed_kw(slot)[dead].sum():,.0f} kW, at {listing(node.id for node in nodes)}"
+
+
+def _figures(case: Case, flow: Flow) -> list[tuple[str, str]]:
+    if not flow.converged:
+        return []
+    network = case.network
+    figures = [
+        ("Lowest voltage", f"{flow.min_v_pu:.3f} pu at {network.nodes[np.nanargmin(flow.v_pu)].id}"),
+        ("Losses", f"{wording.figure(flow.loss_kw)} kW"),
+    ]
+    if flow.max_loading:
+        figures.insert(
+            0, ("Highest loading", f"{flow.max_loading:.1%} on {network.branches[flow.loading.argmax()].id}")
+        )
+    return figures

@@ -1,0 +1,69 @@
+"""The session as the page sees it."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from planets.report import wording
+from planets.report.assets import templates
+from planets.report.digest import Digest
+from planets.report.figures import Json
+from planets.report.page import plan_context
+from planets.workbench.comparison import comparison
+from planets.workbench.grids import problem_data, view_names
+from planets.workbench.session import Session
+
+_TEMPLATES = Path(__file__).with_name("templates")
+_MOST_PROBLEMS = 300
+
+
+def page_view(session: Session) -> str:
+    return templates(_TEMPLATES).get_template("page.html").render(name=session.draft.week.name)
+
+
+def state_view(session: Session) -> Json:
+    """What is small enough to send after every change."""
+    session.collect()
+    draft, search, outcome = session.draft, session.search, session.outcome
+    edited = session.files.is_edited(draft)
+    return {
+        "revision": session.revision,
+        "views": view_names(draft),
+        "problems": [problem_data(draft, problem) for problem in draft.problems[:_MOST_PROBLEMS]],
+        "week": _week(session),
+        "run": search and {"text": search.status, "hasPlan": search.has_plan},
+        "plan": _plan(session, session.digest) if session.digest else None,
+        "replanFrom": outcome and outcome.plan.now,
+        "canUndo": session.can_undo,
+        "edited": edited,
+        "unsaved": edited or bool(outcome and not outcome.saved),
+        "changedOnDisk": [path.name for path in session.files.changed_on_disk()],
+        "message": asdict(session.message),
+    }
+
+
+def plan_view(facts: Digest, before: Digest | None) -> Json:
+    """The report's own summary, board and tables, and the data that bring them to life."""
+    context = plan_context(facts) | {"comparison": comparison(facts, before) if before else []}
+    return {
+        "html": templates(_TEMPLATES).get_template("outcome.html").render(context),
+        "data": context["data"],
+        "pinned": [job.id for job in facts.case.week.jobs if job.fixed is not None],
+    }
+
+
+def _week(session: Session) -> Json | None:
+    if (case := session.draft.case) is None:
+        return None
+    return {
+        "slots": [f"Slot {slot}, {wording.when(case.week.calendar.start(slot))}" for slot in case.slots],
+        "jobs": list(case.week.job_by_id),
+        "resources": [resource.id for resource in case.week.resources],
+    }
+
+
+def _plan(session: Session, facts: Digest) -> Json:
+    return {
+        "version": session.plan_version,
+        "stale": facts.case != session.draft.case,
+        "isReplan": bool(facts.plan.history),
+    }
