@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planets.network.model import Mask, Network, State
+from planets.network.model import Branch, Mask, Network, State
 from planets.network.topology import components, infeeds, live_nodes
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _GRID = -1  # stands for the transmission grid, which joins all sources
+_CONTACT_OHM = 0.01  # a switch may be given this much, and still be no more than a switch
 
 
 def parallel_circuits(network: Network) -> Mask:
@@ -98,9 +99,9 @@ def _is_parallel(network: Network, mesh: list[int]) -> bool:
         if any(b not in inside and not network.branches[b].normally_open for b, _ in network.neighbours[n])
     }
     terminals = loaded | tees | {n for n in degree if network.nodes[n].source}
-    circuits = [b for b in mesh if not network.branches[b].zero_impedance]
+    circuits = [b for b in mesh if not _is_coupler(network.branches[b])]
     if not circuits:  # a ring busbar, or a doubled link; but a ring of customers is a loop, with impedance or without
-        return len(terminals) <= 2 or (not loaded and not all(branch.zero_impedance for branch in network.branches))
+        return len(terminals) <= 2 or (not loaded and not all(map(_is_coupler, network.branches)))
 
     busbar = nx.utils.UnionFind()
     for b in inside.difference(circuits):
@@ -109,6 +110,10 @@ def _is_parallel(network: Network, mesh: list[int]) -> bool:
     dead_ends = {n for n in graph if len(graph[n]) == 1}  # a doubled line may end at a busbar with nothing on it
     _join_chains(graph, dead_ends | {busbar[n] for n in terminals})
     return not nx.number_of_selfloops(graph) and bool(nx.is_tree(nx.Graph(graph)))
+
+
+def _is_coupler(branch: Branch) -> bool:
+    return abs(complex(branch.r_ohm, branch.x_ohm)) <= (_CONTACT_OHM if branch.switch else 0)
 
 
 def _join_chains(graph: "nx.MultiGraph", terminals: set[int]) -> None:

@@ -1,0 +1,92 @@
+"""What pandapower connects to a bus: sources, loads, generation and shunts."""
+
+import math
+
+from planets.files.importers.draft import Draft, Note
+from planets.files.importers.pandapower_files import Record
+
+_CONSTANT_POWER = Note("Voltage dependence is not carried over, and the power is held constant, for")
+_BALANCED = Note("The three phases are added up and taken as balanced, for")
+_IDLE = Note(
+    "No back-feed hazard will be shown for generators that are set to give no power",
+    "Raise their scaling, or give gen_kw in the converted network.",
+)
+_STEP_TABLE = Note("Step tables are not carried over, and the power of one step is multiplied, for")
+_INNER_SOURCE = Note("The inner voltage source is not carried over, for")
+
+
+def _kva(record: Record, p: str = "p_mw", q: str = "q_mvar") -> complex:
+    if "p_kw" in record.values and p not in record.values:
+        raise record.bad(p, "Files of pandapower 1 give kW. Open this one in a newer pandapower, and save it again.")
+    reactive = record.number(q) if q in record.values else 0
+    return 1e3 * complex(record.number(p), reactive) * _scaling(record)
+
+
+def _scaling(record: Record) -> float:
+    return record.number("scaling") if "scaling" in record.values else 1
+
+
+def _external_grid(record: Record, node: str, draft: Draft) -> None:
+    draft.make_source(node, record.number("vm_pu"), record.number("va_degree", 0))
+
+
+def _load(record: Record, node: str, draft: Draft) -> None:
+    draft.add_demand(node, _kva(record))
+    if any(record.number(column, 0) for column in record.values if column.startswith(("const_z", "const_i"))):
+        draft.note(_CONSTANT_POWER, record.label)
+
+
+def _static_generator(record: Record, node: str, draft: Draft) -> None:
+    draft.add_generation(node, _kva(record))
+    if not _kva(record).real:
+        draft.note(_IDLE, record.label)
+
+
+def _generator(record: Record, node: str, draft: Draft) -> None:
+    if record.flag("slack", default=False):
+        _external_grid(record, node, draft)
+    else:
+        _static_generator(record, node, draft)
+        draft.setpoints[node] = record.number("vm_pu")
+
+
+def _motor(record: Record, node: str, draft: Draft) -> None:
+    share = record.number("loading_percent", 100) / record.number("efficiency_percent", 100, least=1)
+    kw = 1e3 * record.number("pn_mech_mw") * share * _scaling(record)
+    cos_phi = min(record.number("cos_phi", least=0.01), 1)
+    draft.add_demand(node, complex(kw, kw * math.tan(math.acos(cos_phi))))
+
+
+def _asymmetric(record: Record, node: str, draft: Draft) -> None:
+    add = draft.add_demand if record.table == "asymmetric_load" else draft.add_generation
+    add(node, sum(_kva(record, f"p_{phase}_mw", f"q_{phase}_mvar") for phase in "abc"))
+    draft.note(_BALANCED, record.label)
+
+
+def _shunt(record: Record, node: str, draft: Draft) -> None:
+    kv = draft.nodes[node].kv
+    draft.add_shunt(node, _kva(record) * record.number("step", 1) * (kv / record.number("vn_kv", kv, least=0.01)) ** 2)
+    if record.says("step_dependency_table"):
+        draft.note(_STEP_TABLE, record.label)
+
+
+def _ward(record: Record, node: str, draft: Draft) -> None:
+    draft.add_demand(node, _kva(record, "ps_mw", "qs_mvar"))
+    draft.add_shunt(node, _kva(record, "pz_mw", "qz_mvar"))
+    if record.table == "xward":
+        draft.note(_INNER_SOURCE, record.label)
+
+
+AT_A_BUS = {
+    "ext_grid": _external_grid,
+    "load": _load,
+    "storage": _load,
+    "motor": _motor,
+    "sgen": _static_generator,
+    "gen": _generator,
+    "asymmetric_load": _asymmetric,
+    "asymmetric_sgen": _asymmetric,
+    "shunt": _shunt,
+    "ward": _ward,
+    "xward": _ward,
+}
