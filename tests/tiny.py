@@ -43,9 +43,9 @@ def tiny_case(seed, extras=()):
         if len(set(_places(grid))) < 3 or not all(pu.min() > 0.85 for pu in grid.normal_volts.values()):
             continue
         network = _rated(dice, network, grid)
-        if dice.chance(0.4):  # so near the normal state that a transfer meets it
+        if dice.chance(0.4):  # so near the normal state, or above it, that a transfer meets it
             lowest = float(min(map(np.min, grid.normal_volts.values())))
-            week = replace(week, settings=replace(week.settings, v_min=round(lowest - dice.uniform(0, 0.003), 4)))
+            week = replace(week, settings=replace(week.settings, v_min=round(lowest + dice.uniform(-0.002, 0.006), 4)))
         for _ in range(10):
             week = _filled(dice, week, grid, extras)
             fits = any(len(bookings) == len(week.jobs) for bookings in Dates(Grid(network, week)).schedules())

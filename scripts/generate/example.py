@@ -1,13 +1,14 @@
 """The example in data/: a generated district with invented names, and a week in which two jobs share a tie."""
 
 import random
+from collections import Counter
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
 from planets.network.model import Network, State
 from planets.network.topology import feeder_heads, live_nodes, zones
+from planets.plan.areas import work_areas
 from planets.plan.case import Case
 from planets.week.calendar import Calendar
 from planets.week.model import Job, Settings, Week
@@ -33,42 +34,52 @@ def example_case() -> tuple[Network, Week]:
     network = _named(rng, _without_customers(network, (upper, lower)))
 
     # Alone, J01 would be done on Monday. Done just before J02, it finds the tie and a border switch already set.
-    crew = {"crew": 1, "vehicle": 1}
+    crew = {"crew": 1}
     jobs = [
         Job(STORY[0], (upper,), 1, "Replace insulators", priority=4, due=12, needs=crew),
-        Job(STORY[1], (lower,), 2, "Divert the line for road works", priority=2, fixed=7, needs=crew),
+        Job(STORY[1], (lower,), 1, "Divert the line for road works", priority=2, fixed=8, needs=crew),
     ]
-    heads = feeder_heads(network, network.normal)[network.ends[:, 1]]
-    elsewhere = [
-        place
-        for place in choose_places(rng, network, 18, per_feeder=2)
-        if heads[network.branch_index[place]] != heads[network.branch_index[upper]]
-    ]
+    elsewhere = _light_places(rng, network, but_not_near=upper)
     jobs += [draft_job(rng, f"J{number:02}", place) for number, place in enumerate(elsewhere[:13], 3)]
     located = tuple(_located(network, job) for job in jobs)
     week = Week(located, Calendar.regular(MONDAY), settings=Settings(move_kwh=100))
-    return network, with_dates(rng, Case(network, week))
+    week = with_dates(rng, Case(network, week))
+    return network, replace(week, jobs=tuple(replace(job, soft_due=False) for job in week.jobs))
+
+
+def _border(network: Network, line: str) -> frozenset[str]:
+    return work_areas(network, [Job("", (line,), 1)])[""].border
+
+
+def _dead_kw(network: Network, open_switches: frozenset[str]) -> float:
+    return float(network.demand_kva().real[~live_nodes(network, State(open_switches))].sum())
 
 
 def _neighbouring_sections(network: Network) -> tuple[str, str]:
-    """A line in each of two small zones, one feeding the other, such that one tie supplies all beyond either."""
-    zone_of = zones(network)
-    sides = zone_of[network.ends]
-    line_in = {sides[b, 0]: branch.id for b, branch in enumerate(network.branches) if not branch.switch}
-    ties = [branch.id for branch in network.branches if branch.normally_open]
-    found = []
-    for (upper, lower), tie in product(sides.tolist(), ties):
-        border = [network.branches[b] for b in np.flatnonzero(np.isin(sides, (upper, lower)).any(axis=1))]
-        switches = frozenset(branch.id for branch in border if branch.switch)
-        if upper != lower and {upper, lower} <= line_in.keys() and len(switches) == 3 and switches.isdisjoint(ties):
-            inside = np.isin(zone_of, (upper, lower))
-            cut_off = ~live_nodes(network, State(network.normal.open | switches)) & ~inside
-            if (
-                cut_off.sum() >= 4
-                and (live_nodes(network, State(network.normal.open - {tie} | switches)) | inside).all()
-            ):
-                found.append((cut_off.sum(), line_in[upper], line_in[lower]))
-    return min(found)[1:]
+    """A line in each of two zones on a trunk, one feeding the other, with customers and a tie beyond both."""
+    sides = zones(network)[network.ends].tolist()
+    line_in = {sides[b][0]: branch.id for b, branch in enumerate(network.branches) if not branch.switch}
+    ties, found = network.normal.open, []
+    for pair in ((line_in[a], line_in[b]) for a, b in sides if a != b and a in line_in and b in line_in):
+        upper, lower = (_border(network, line) for line in pair)
+        on_trunk = all(network.branch(switch).breaks_load and switch not in ties for switch in upper | lower)
+        cut_off_kw = _dead_kw(network, ties | upper | lower) - _dead_kw(network, upper | lower)
+        if on_trunk and len(upper) == len(lower) == 2 and cut_off_kw > 400:
+            found.append((cut_off_kw, pair))
+    return min(found)[1]
+
+
+def _light_places(rng: random.Random, network: Network, but_not_near: str) -> list[str]:
+    """Up to three lines of each other feeder whose isolation strands few customers, and never two in one zone."""
+    heads = feeder_heads(network, network.normal)[network.ends[:, 1]]
+    taken = Counter({heads[network.branch_index[but_not_near]]: 3})
+    places: dict[frozenset[str], str] = {}
+    for place in choose_places(rng, network, 130, per_feeder=2):
+        head, border = heads[network.branch_index[place]], _border(network, place)
+        if taken[head] < 3 and border not in places and _dead_kw(network, border) < 350:
+            taken[head] += 1
+            places[border] = place
+    return list(places.values())
 
 
 def _without_customers(network: Network, lines: tuple[str, str]) -> Network:
