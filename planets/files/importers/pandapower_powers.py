@@ -8,7 +8,7 @@ from planets.files.importers.pandapower_files import Record
 _CONSTANT_POWER = Note("Voltage dependence is not carried over, and the power is held constant, for")
 _BALANCED = Note("The three phases are added up and taken as balanced, for")
 _IDLE = Note(
-    "No back-feed hazard will be shown for generators that are set to give no power",
+    "No back-feed hazard will be shown for generators and batteries that are set to give no power",
     "Raise their scaling, or give gen_kw in the converted network.",
 )
 _STEP_TABLE = Note("Step tables are not carried over, and the power of one step is multiplied, for")
@@ -39,6 +39,12 @@ def _load(record: Record, node: str, draft: Draft) -> None:
 def _static_generator(record: Record, node: str, draft: Draft) -> None:
     draft.add_generation(node, _kva(record))
     if not _kva(record).real:
+        draft.note(_IDLE, record.label)
+
+
+def _storage(record: Record, node: str, draft: Draft) -> None:
+    draft.add_demand(node, _kva(record))
+    if _kva(record).real >= 0:
         draft.note(_IDLE, record.label)
 
 
@@ -80,7 +86,7 @@ def _ward(record: Record, node: str, draft: Draft) -> None:
 AT_A_BUS = {
     "ext_grid": _external_grid,
     "load": _load,
-    "storage": _load,
+    "storage": _storage,
     "motor": _motor,
     "sgen": _static_generator,
     "gen": _generator,

@@ -1,0 +1,264 @@
+"""Each kind of element, on a small network, against pandapower's load flow; and files that must be refused."""
+
+import copy
+import json
+import random
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from planets.api import plan_week
+from planets.errors import InputError
+from planets.files.reading import read_network
+from planets.network.flow import LoadFlow
+from planets.week.model import Job
+from tests.support import case_of
+
+pp = pytest.importorskip("pandapower")
+
+CABLE, TRANSFORMER = "NA2XS2Y 1x185 RM/25 12/20 kV", "25 MVA 110/20 kV"
+
+
+@pytest.fixture(scope="module")
+def _net():
+    """grid =T1= bar -first- a -second- b, with a breaker at the head of `first`."""
+    net = pp.create_empty_network()
+    for name, kv in (("grid", 110), ("bar", 20), ("a", 20), ("b", 20)):
+        pp.create_bus(net, kv, name=name, geodata=(len(net.bus), 5))
+    pp.create_ext_grid(net, 0, vm_pu=1.02, va_degree=10)
+    pp.create_transformer(net, 0, 1, TRANSFORMER, name="T1")
+    pp.create_line(net, 1, 2, 4, CABLE, name="first")
+    pp.create_line(net, 2, 3, 6, CABLE, name="second")
+    pp.create_switch(net, 1, 0, "l", type="CB", name="head")
+    pp.create_load(net, 2, 2, 0.6)
+    pp.create_load(net, 3, 3, 1)
+    return net
+
+
+@pytest.fixture
+def net(_net):
+    return copy.deepcopy(_net)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(net):
+        path = tmp_path / "net.json"
+        path.write_text(net if isinstance(net, str) else pp.to_json(net), encoding="utf-8")
+        return read_network(path)
+
+    return read
+
+
+def setting(table, **values):
+    def change(net):
+        for column, value in values.items():
+            net[table][column] = value
+
+    return change
+
+
+def second_transformer(net, **coupler):
+    bar = pp.create_bus(net, 20, name="other bar")
+    pp.create_transformer(net, 0, bar, TRANSFORMER, name="T2")
+    pp.create_switch(net, 1, bar, "b", type="CB", name="coupler", **coupler)
+    pp.create_load(net, bar, 4)
+
+
+def second_grid_on_the_busbar(net):
+    bus = pp.create_bus(net, 110)
+    pp.create_switch(net, 0, bus, "b", type="CB")
+    pp.create_ext_grid(net, bus, vm_pu=1.02, va_degree=10)
+
+
+def reactor(net):
+    bus = pp.create_bus(net, 20)
+    pp.create_impedance(net, 3, bus, 0.01, 0.02, 5)
+    pp.create_load(net, bus, 1)
+
+
+def three_windings(net):
+    mv, lv = pp.create_bus(net, 20), pp.create_bus(net, 10)
+    voltages, ratings, vk, vkr = (110, 21, 10.5), (40, 30, 20), (12, 8, 14), (0.4, 0.35, 0.3)
+    tap = {"tap_side": "hv", "tap_neutral": 0, "tap_pos": 2, "tap_step_percent": 1.5, "tap_changer_type": "Ratio"}
+    pp.create_transformer3w_from_parameters(net, 0, mv, lv, *voltages, *ratings, *vk, *vkr, 30, 0.1, 30, 150, **tap)
+    pp.create_load(net, mv, 15, 4)
+    pp.create_load(net, lv, 8, 3)
+
+
+CHANGES = {
+    "tap on the high side": setting("trafo", tap_pos=-3),
+    "tap on the low side": setting("trafo", tap_pos=4, tap_side="lv"),
+    "tap at an angle": setting("trafo", tap_pos=4, tap_step_degree=60),
+    "phase shifter": setting("trafo", tap_pos=4, tap_step_degree=2, tap_step_percent=0, tap_changer_type="Ideal"),
+    "tap without a type": setting("trafo", tap_pos=4, tap_changer_type=None),
+    "rated off nominal": setting("trafo", vn_hv_kv=115, vn_lv_kv=21, pfe_kw=80, i0_percent=0.5),
+    "parallel transformers": setting("trafo", parallel=2, df=0.8),
+    "parallel lines": setting("line", parallel=3, df=0.7, g_us_per_km=2),
+    "60 Hz": lambda net: net.update(f_hz=60),
+    "scaling": setting("load", scaling=0.4),
+    "load out of service": setting("load", in_service=[True, False]),
+    "line out of service": setting("line", in_service=[True, False]),
+    "cable open at its far end": lambda net: pp.create_switch(net, 3, 1, "l", closed=False, type="LBS"),
+    "two switches at one end": lambda net: pp.create_switch(net, 1, 0, "l", closed=False, type="DS"),
+    "transformer switch": lambda net: pp.create_switch(net, 1, 0, "t", closed=False, type="CB"),
+    "static generator": lambda net: pp.create_sgen(net, 3, 8, -1, scaling=0.5),
+    "generator": lambda net: pp.create_gen(net, 3, 2, vm_pu=1.01),
+    "storage": lambda net: pp.create_storage(net, 3, -1, 5, q_mvar=0.2),
+    "motor": lambda net: pp.create_motor(net, 3, 0.5, 0.85, efficiency_percent=90, loading_percent=80),
+    "shunt": lambda net: pp.create_shunt(net, 3, -0.8, 0.01, vn_kv=21, step=2, max_step=3),
+    "ward": lambda net: pp.create_ward(net, 3, 0.5, 0.1, 0.4, 0.2),
+    "asymmetric load": lambda net: pp.create_asymmetric_load(net, 3, 0.1, 0.2, 0.3, 0.1),
+    "impedance": reactor,
+    "doubled line": lambda net: pp.create_line(net, 2, 3, 7, CABLE),
+    "closed coupler": second_transformer,
+    "coupler with contact resistance": lambda net: second_transformer(net, z_ohm=0.002),
+    "two grids on one busbar": second_grid_on_the_busbar,
+    "three windings": three_windings,
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_the_load_flow_agrees_with_pandapower(change, net, read):
+    CHANGES[change](net)
+    network = read(net)
+    flow = LoadFlow(network).solve(network.normal)
+    pp.runpp(net, numba=False)
+    loss_mw = sum(net[f"res_{table}"].pl_mw.sum() for table in ("line", "trafo", "trafo3w", "impedance"))
+    assert flow.loss_kw == pytest.approx(1e3 * loss_mw, rel=2e-3)
+    assert flow.v_pu[: len(net.bus)] == pytest.approx(net.res_bus.vm_pu, abs=5e-5, nan_ok=True)
+    assert flow.angle_deg[: len(net.bus)] % 360 == pytest.approx(net.res_bus.va_degree % 360, abs=0.01, nan_ok=True)
+    for id, percent in (("first", net.res_line.loading_percent[0]), ("T1", net.res_trafo.loading_percent[0])):
+        assert 100 * flow.loading[network.branch_index[id]] == pytest.approx(np.nan_to_num(percent), rel=5e-3, abs=0.01)
+
+
+def test_a_switch_gets_a_node_of_its_own_and_keeps_its_type(net, read):
+    for kind in ("LBS", "LS", "DS", None):
+        pp.create_switch(net, 3, pp.create_bus(net, 20), "b", type=kind)
+    network = read(net)
+    assert (network.branch("head").from_node, network.branch("head").to_node) == ("bar", "first at bar")
+    assert (network.branch("first").from_node, network.branch("first").to_node) == ("first at bar", "a")
+    assert (network.node("a").x, network.node("a").y) == (2, 5)
+    devices = [network.branch(id).switch for id in ("head", "Switch 1", "Switch 2", "Switch 3", "Switch 4")]
+    assert devices == ["breaker", "load-break", "load-break", "disconnector", "load-break"]
+    assert [warning.message.split(": ")[-1] for warning in network.warnings] == ["switch 4."]
+
+
+def test_ids_are_names_where_those_are_unique(net, read):
+    net.bus["name"] = ["Süd\u00a0 1", "twin", "twin", None]
+    net.line["name"] = ["T1", 7]
+    network = read(net)
+    assert [node.id for node in network.nodes[:4]] == ["Süd 1", "twin (bus 1)", "twin (bus 2)", "Bus 3"]
+    assert set(network.branch_index) == {"head", "T1 (line 0)", "7", "T1 (trafo 0)"}
+
+
+def test_what_is_left_out_is_named(net, read):
+    pp.create_dcline(net, 2, 3, 1, 1, 0, 1, 1, name="Link")
+    pp.create_line(net, 1, 3, 1, CABLE, name="Abandoned", in_service=False)
+    pp.create_switch(net, 1, 2, "l", type="LBS", name="Spare")
+    pp.create_load(net, pp.create_bus(net, 20, name="Ruin", in_service=False), 1, name="Ghost")
+    pp.create_load(net, 2, 1, const_z_p_percent=50, name="Heater")
+    pp.create_sgen(net, 2, 1, scaling=0, name="Roof")
+    network = read(net)
+    said = " ".join(map(str, network.warnings))
+    assert all(name in said for name in ("Link", "Abandoned", "Spare", "Ruin", "Ghost", "Heater", "Roof"))
+    assert not {"Abandoned", "Spare"} & network.branch_index.keys()
+
+
+def test_without_any_switch_lines_out_of_service_are_ties(net, read):
+    net.switch = net.switch.iloc[:0]
+    pp.create_line(net, 1, 3, 1, CABLE, name="tie", in_service=False)
+    network = read(net)
+    assert network.normal.open == {"tie"}
+    assert "no switches" in network.warnings[0].message
+
+
+@pytest.mark.parametrize("place", ["T1", "first"])
+def test_a_job_on_one_of_two_parallel_circuits_cuts_nobody_off(place, net, read):
+    pp.create_transformer(net, 0, 1, TRANSFORMER, name="T2")
+    pp.create_line(net, 1, 2, 4, CABLE, name="twin")
+    for name, bus, kind in (("up", 0, "t"), ("down", 1, "t"), ("tail", 2, "l")):
+        pp.create_switch(net, bus, 0, kind, type="CB", name=name)
+    case = case_of(read(net), [Job("J", (place,), 1)], slots=2)
+    plan = plan_week(case.network, case.week, time_limit=10)
+    assert plan.score.unserved_kwh == 0
+    assert plan.slots[0].open == ({"up", "down"} if place == "T1" else {"head", "tail"})
+
+
+def test_a_file_of_pandapower_2_reads_the_same(net, read):
+    net.trafo["tap_pos"] = 3
+    expected = read(net)
+    net.trafo = net.trafo.drop(columns="tap_changer_type").assign(tap_phase_shifter=False)
+    net["bus_geodata"] = net.bus[[]].assign(x=range(4), y=5)
+    net.bus = net.bus.drop(columns="geo")
+    assert read(net) == expected
+
+
+def test_nothing_that_a_file_names_is_imported(net, read, tmp_path, monkeypatch):
+    (tmp_path / "named_by_the_file.py").write_text("class Controller: pass\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    content = json.loads(pp.to_json(net))
+    content["_object"]["extra"] = {"_module": "named_by_the_file", "_class": "Controller", "_object": {"a": 1}}
+    content["_object"]["load"]["_module"] = "named_by_the_file"
+    network = read(json.dumps(content))
+    assert "named_by_the_file" not in sys.modules
+    assert replace(network, warnings=()) == read(net)
+    assert "extra" in str(network.warnings[0])
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "value"),
+    [
+        ("load", "p_mw", np.nan),
+        ("load", "bus", 99),
+        ("line", "max_i_ka", -1),
+        ("line", "length_km", "far"),
+        ("line", "parallel", 0),
+        ("bus", "vn_kv", 0),
+        ("trafo", "vkr_percent", 50),
+        ("trafo", "tap_pos", 1000),
+        ("switch", "bus", 3),
+        ("switch", "et", "x"),
+        ("switch", "closed", None),
+    ],
+)
+def test_a_bad_value_is_named(table, column, value, net, read):
+    net[table][column] = value
+    with pytest.raises(InputError) as raised:
+        read(net)
+    assert {(problem.origin.sheet, problem.column) for problem in raised.value.problems} == {(table, column)}
+
+
+@pytest.mark.parametrize(
+    "text", ["", "[]", "{}", '{"bus": 1}', '{"bus": {"_class": "DataFrame"}}', "[" * 100_000], ids=len
+)
+def test_other_json_is_refused(text, read):
+    with pytest.raises(InputError):
+        read(text)
+
+
+def test_any_damage_gives_a_network_or_a_message(net, read):
+    for change in ("three windings", "generator", "shunt", "motor", "closed coupler", "impedance"):
+        CHANGES[change](net)
+    whole = {name: table for name, table in json.loads(pp.to_json(net))["_object"].items() if name != "std_types"}
+    frames = {name: json.loads(table["_object"]) for name, table in whole.items() if "_object" in str(table)}
+    frames = {name: frame for name, frame in frames.items() if frame["data"]}
+    junk = [None, "", "x", -1, 0, 1, 2, 1e-300, 1e11, 1e308, 10**400, float("nan"), True, [], {}, "\ud800", "\x1b[2J"]
+    outcomes = set()
+    for seed in range(200):
+        rng, damaged = random.Random(seed), copy.deepcopy(frames)
+        for frame in rng.choices(list(damaged.values()), k=rng.randint(1, 3)):
+            cells = rng.choice([frame["columns"], frame["index"], *frame["data"] * 4])
+            cells[rng.randrange(len(cells))] = rng.choice(junk)
+        text = json.dumps(
+            {name: {"_class": "DataFrame", "_object": json.dumps(each)} for name, each in damaged.items()}
+        )
+        try:
+            network = read(text if seed % 20 else text[: rng.randrange(len(text))])
+            assert all(element.id.isprintable() for element in network.nodes + network.branches)
+            outcomes.add("read")
+        except InputError:
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}
