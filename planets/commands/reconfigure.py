@@ -50,6 +50,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Find the radial state with the least losses, and the switching steps that lead to it."""
+    from planets.commands.running import output_folder
     from planets.files.reading import read_network
     from planets.losses.advice import place_switches, rank_states
     from planets.losses.reconfigure import reconfigure
@@ -61,6 +62,8 @@ def run(
         raise InputError(problems)
     read = read_network(network)
     page_file, network_file = destinations(network, out, save)
+    if page_file:
+        output_folder(page_file.parent, "")
     deadline = None if time_limit is None else time.monotonic() + time_limit
     more_to_do = max_operations is not None or new_switches
     result = reconfigure(

@@ -19,6 +19,7 @@ from planets.losses.sweep import Cost, Radial, Sweep
 _MOST_EFFORT = 3_000_000  # a unit is one look at a loop, some 6 µs
 _PATIENCE = 30  # fruitless shakes for each loop; fewer where there are few loops
 _DOUBT = 0.02  # a state is worth a sweep if estimated within this part of the mean loss for each loop
+_DOUBT_WITH_CABLES = 0.15  # the estimates do not see that an open cable's charging current is gone
 
 
 def solve(grid: Grid, options: Options) -> Answer:
@@ -40,6 +41,7 @@ class Search:
         self._random = random.Random(options.seed)
         self._costs: dict[int, Cost] = {}  # by the hash of the state, which takes far less room
         self._effort = 0.0
+        self._has_cables = bool(grid.charging[grid.switchable].any())
         self._kept: list[Ties] = []
 
     def run(self, starts: list[Ties]) -> tuple[Ties, ...]:
@@ -149,7 +151,7 @@ class Search:
         return bool(np.isin(best.feeder[self._grid.ends[ties]], best.feeder[best.excess > 0]).any())
 
     def _doubt(self) -> float:
-        return _DOUBT * self._best.cost.loss / len(self._best.ties)
+        return (_DOUBT_WITH_CABLES if self._has_cables else _DOUBT) * self._best.cost.loss / len(self._best.ties)
 
     def _cost(self, ties: Ties, like: Radial) -> Cost:
         return self._costs.get(hash(ties)) or self._solve(ties, like).cost

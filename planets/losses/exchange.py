@@ -11,6 +11,7 @@ so the best switch to open is the one whose current is nearest to the mean.
 import copy
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Self
 
 import numpy as np
@@ -74,10 +75,13 @@ class Exchanger:
         return self.book[self.loops[tie]].switches
 
     def likely_switches(self, tie: int, worst: float, most: int = 3) -> list[int]:
-        """The most promising switches to open in place of a tie; one only of those that would move the same load."""
-        changes, first = np.unique(np.round(self.estimates(tie) / self._scale, 9), return_index=True)
-        switches = self.switches(tie)
-        return [switches[k] for k in first[(changes != 0) & (changes * self._scale < worst)][:most]]
+        """The most promising switches to open in place of a tie, leaving out those that would change nothing more."""
+        switches, changes = np.array(self.switches(tie)), self.estimates(tie)
+        # Switches that would move the same load are alike, unless a cable's charging goes with one of them.
+        keys = zip(np.round(changes / self._scale, 9).tolist(), self.book.grid.charging[switches].tolist(), strict=True)
+        kinds = dict(zip(keys, switches.tolist(), strict=True))
+        kinds.pop((0, self.book.grid.charging[tie]), None)
+        return [kinds[key] for key in sorted(kinds, key=itemgetter(0))[:most] if key[0] * self._scale < worst]
 
     def refunds(self) -> list[tuple[int, int]]:
         """The exchanges that give back some of the budget."""
@@ -91,6 +95,8 @@ class Exchanger:
         currents = self.currents[loop.arcs]
         mean, choices = loop.weights.dot(currents), currents[: len(loop.switches)]
         changes: Floats = loop.resistance * (self._size(choices - mean) ** 2 - self._size(mean) ** 2)
+        if loop.iron is not None:
+            changes += loop.iron[loop.switches.index(tie)] - loop.iron
         if loop.rating is not None:
             changes += self._penalty(loop, currents - choices[:, None]) - self._penalty(loop, currents[None])
         if self.budget:
@@ -106,6 +112,8 @@ class Exchanger:
         currents = self.currents[loop.arcs]
         mean, after = loop.weights.dot(currents), currents - currents[loop.switches.index(switch)]
         self.change += loop.resistance * float(self._size(loop.weights.dot(after)) ** 2 - self._size(mean) ** 2)
+        if loop.iron is not None:
+            self.change += loop.iron[loop.switches.index(tie)] - loop.iron[loop.switches.index(switch)]
         self.currents[loop.arcs], self.currents[loop.arcs ^ 1] = after, -after
         met = [other for other, bits in loops.items() if bits & own]
         for other in met:
@@ -152,7 +160,7 @@ class Exchanger:
         hindered = loop.rating is not None and (
             self._overloads(loop, currents) or (pays and self._overloads(loop, currents - currents[best]))
         )
-        if hindered or (pays and self.budget):
+        if hindered or loop.iron is not None or (pays and self.budget):
             self.looked_at += 3
             changes = self.estimates(tie)
             best = changes.argmin()

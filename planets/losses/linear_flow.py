@@ -6,8 +6,8 @@ here, where the paper has products of switch states and voltages; the model is t
 """
 
 from collections.abc import Callable
-from typing import Any
 
+import numpy as np
 from pyscipopt import quicksum
 
 from planets.losses.exact import Programme, solve_with
@@ -17,7 +17,7 @@ from planets.losses.spanning import arcs_into, faces, one_parent, planar_dual, s
 
 _MODEL = "the linear load flow"
 _CURRENT_PART, _ADMITTANCE_PART = 2.0, -1.0
-_LOOSE_PU = 0.5  # how far from nominal a voltage may go where no limit holds it
+_MOST_IMAGINARY = 0.2  # of a voltage, in per unit: the paper assumes small angles
 _NOT_PLANAR = "The network is not planar once its sources are joined, so a single-commodity flow keeps it radial."
 
 
@@ -42,34 +42,23 @@ def solve_radial_by(radiality: Callable[[Programme], None], grid: Grid, options:
 def _load_flow(programme: Programme, slot: int) -> None:
     """Equations 7, 11 to 14 and 16."""
     grid = programme.grid
-    low, high = (grid.v_min, grid.v_max) if programme.limits else (1 - _LOOSE_PU, 1 + _LOOSE_PU)
-    v_re, v_im = programme.voltages(1.0, low, high), programme.voltages(0.0, -_LOOSE_PU / 2, _LOOSE_PU / 2)
-    i_re, i_im = _currents(programme), _currents(programme)
+    low, high = programme.band()
+    v_re, v_im = programme.voltages(1.0, low, high), programme.voltages(0.0, -_MOST_IMAGINARY, _MOST_IMAGINARY)
+    drawn = grid.demand[:, slot].conj() / programme.unit
+    sources, admittances = _CURRENT_PART * drawn, _ADMITTANCE_PART * drawn + grid.admittance / programme.unit
+
+    corners = np.add.outer([low, high], [-1j * _MOST_IMAGINARY, 1j * _MOST_IMAGINARY]).reshape(-1, 1)
+    extremes = (sources + admittances * corners) * (grid.turns.max() / grid.turns.min()) ** 2  # room for the taps
+    i_re, i_im = (programme.currents(part.min(axis=0), part.max(axis=0)) for part in (extremes.real, extremes.imag))
     for edge, z in enumerate((grid.z * programme.unit).tolist()):
         programme.add_ohms_law(edge, v_re, z.real * i_re[edge] - z.imag * i_im[edge])
         programme.add_ohms_law(edge, v_im, z.imag * i_re[edge] + z.real * i_im[edge])
         programme.add_loss(edge, slot, i_re[edge], i_im[edge])
 
-    drawn = grid.demand[:, slot].conj() / programme.unit
-    sources = (_CURRENT_PART * drawn).tolist()
-    admittances = (_ADMITTANCE_PART * drawn + grid.admittance / programme.unit).tolist()
-    # What an arc brings to its head, for each unit of current along its edge.
-    brings = (grid.turns[:, ::-1] * [1, -1]).ravel().tolist()
+    brings = (grid.turns[:, ::-1] * [1, -1]).ravel().tolist()  # to an arc's head, for each unit of its edge's current
     for node, entering in enumerate(arcs_into(grid)):
         if node != ROOT:
-            source, y = sources[node], admittances[node]
+            source, y = complex(sources[node]), complex(admittances[node])
             real, imaginary = (quicksum(brings[arc] * part[arc >> 1] for arc in entering) for part in (i_re, i_im))
             programme.model.addCons(real == source.real + y.real * v_re[node] - y.imag * v_im[node])
             programme.model.addCons(imaginary == source.imag + y.imag * v_re[node] + y.real * v_im[node])
-
-
-def _currents(programme: Programme) -> list[Any]:
-    """One part of each edge's current: none if it is open."""
-    model, grid = programme.model, programme.grid
-    loads = abs(grid.demand).max(axis=1).sum() + abs(grid.admittance).sum()
-    most = float(loads) * (1 + _LOOSE_PU) / programme.unit
-    currents = [model.addVar(lb=-most, ub=most) for _ in range(grid.edge_count)]
-    for edge, current in enumerate(currents):
-        model.addCons(current <= most * programme.closed(edge))
-        model.addCons(current >= -most * programme.closed(edge))
-    return currents

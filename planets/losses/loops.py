@@ -25,6 +25,7 @@ class Loop(NamedTuple):
     resistance: float
     weights: Complexes  # each arc's part of the resistance
     rating: Floats | None
+    iron: Floats | None  # what each switch's edge loses with no load, and so saves by standing open
 
 
 class LoopBook(dict[int, Loop]):
@@ -35,6 +36,8 @@ class LoopBook(dict[int, Loop]):
         self._tails: list[int] = grid.ends.ravel().tolist()
         self._switchable: list[bool] = grid.switchable.tolist()
         self._rated = bool(np.isfinite(grid.rating).any())
+        self._iron = 2 * grid.charging.real
+        self._with_iron = set(np.flatnonzero(self._iron).tolist())
         ties_over, chains = defaultdict(list), defaultdict(list)
         for tie, edges in self._tie_edges(radial):
             for edge in edges:
@@ -64,7 +67,9 @@ class LoopBook(dict[int, Loop]):
         r = self.grid.z.real[arcs >> 1]
         resistance = float(r.sum())
         rating = self.grid.rating[arcs >> 1] if self._rated else None
-        self[bits] = Loop(arcs, [arc >> 1 for arc in switched], resistance, r / complex(resistance or 1), rating)
+        switches = [arc >> 1 for arc in switched]
+        iron = self._iron[switches] if not self._with_iron.isdisjoint(switches) else None
+        self[bits] = Loop(arcs, switches, resistance, r / complex(resistance or 1), rating, iron)
         return self[bits]
 
     def _tie_edges(self, radial: Radial) -> Iterator[tuple[int, set[int]]]:

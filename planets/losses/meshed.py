@@ -31,7 +31,7 @@ def drops(nodes: csc_array, admittance: Complexes) -> Solver:
     return factorised(nodes @ diags_array(admittance) @ nodes.T)
 
 
-def edge_currents(nodes: csc_array, admittance: Complexes, drawn: Complexes) -> Complexes:
+def edge_currents(nodes: csc_array, admittance: Complexes, drawn: Complexes | Floats) -> Complexes:
     currents: Complexes = admittance[:, None] * (nodes.T @ drops(nodes, admittance)(drawn))
     return currents
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from planets.errors import InputError, Problem
 from planets.losses.grid import BASE_KVA, ROOT, Grid, Ties, chords
-from planets.losses.meshed import conducting, edge_currents, incidence
+from planets.losses.parallels import stand_ins
 from planets.losses.study import Study
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
-from planets.network.model import Floats, Ints, Mask, State
+from planets.network.model import Ints, Mask, State
 from planets.network.radiality import parallel_circuits
 from planets.network.topology import components, live_nodes, zones
 
@@ -92,11 +92,9 @@ class Reduction:
         doubles = chords(grid.ends, fixed[np.argsort(grid.z[fixed] != 0, kind="stable")].tolist())
         if not doubles:
             return grid, branches
-        # One of each set of parallel circuits stands for all, scaled by the share of the current that it carries.
-        share = np.delete(np.where(self._paralleled[branches], _shares(grid, doubles), 1), doubles)
+        z, rating = stand_ins(grid, doubles, self._paralleled[branches])
         branches = np.delete(branches, doubles)
-        grid = self._grid_of(branches)
-        return replace(grid, z=grid.z * share, rating=grid.rating / share), branches
+        return replace(self._grid_of(branches), z=np.delete(z, doubles), rating=np.delete(rating, doubles)), branches
 
     def _grid_of(self, branches: Ints) -> Grid:
         network, settings = self.network, self.study.settings
@@ -145,14 +143,3 @@ class Reduction:
             idle |= leaves
             closed[leaves.any(axis=1) & self._movable] = False
         closed[idle.all(axis=1)] = self._closed[idle.all(axis=1)]
-
-
-def _shares(grid: Grid, doubles: list[int]) -> Floats:
-    """For each edge, its current with the doubles closed, as a part of its current with them open."""
-    closed = np.ones(grid.edge_count, dtype=bool)
-    closed[list(grid.start.difference(doubles))] = False
-    nodes, drawn = incidence(grid), (grid.rms(grid.demand)[1:, None] + 1e-9).astype(complex)
-    together = np.abs(edge_currents(nodes, conducting(grid.z) * closed, drawn))[:, 0]
-    closed[doubles] = False
-    alone = np.abs(edge_currents(nodes, conducting(grid.z) * closed, drawn))[:, 0]
-    return np.clip(together / np.maximum(alone, 1e-12), 0.01, 1)

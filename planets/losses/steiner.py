@@ -1,7 +1,7 @@
 """Avella, Villacci and Sforza (2005): the least-loss state as a Steiner arborescence, a quadratic programme.
 
-    minimise Σ r (p² + q²)    with flows that balance at each node and use only the chosen arcs,
-                              and a voltage that falls by r p + x q along each chosen arc.
+    minimise Σ r |I|²    with flows that balance at each node and use only the chosen arcs,
+                         and a voltage that falls by the real part of z I along each chosen arc.
 
 Loads draw what they would at nominal voltage. Unloaded nodes need not be fed. The paper has one flow, never negative;
 here it has two parts, of either sign, so that reactive power and generation count.
@@ -32,41 +32,36 @@ def solve(grid: Grid, options: Options) -> Answer:
 
     def build(programme: Programme) -> None:
         programme.arcs = one_parent(programme.model, grid, optional)
-        _Connectivity(grid, programme.arcs).join(programme)
+        Connectivity(grid, programme.arcs).join(programme)
         for slot in range(len(grid.shares)):
-            loads = grid.flat_currents[:, slot].conj() / programme.unit
-            p, q = _flows(programme, loads.real), _flows(programme, loads.imag)
+            loads = grid.flat_currents[:, slot] / programme.unit
+            real, imaginary = _flows(programme, loads.real), _flows(programme, loads.imag)
             for edge in range(grid.edge_count):
-                programme.add_loss(edge, slot, p[edge], q[edge])
+                programme.add_loss(edge, slot, real[edge], imaginary[edge])
             if programme.limits:
-                _voltages(programme, p, q)
+                _voltages(programme, real, imaginary)
 
     return solve_with(build, grid, options, _MODEL)
 
 
 def _flows(programme: Programme, loads: Floats) -> list[Any]:
-    """Equations 1 to 3 and 6. An arc carries at most all the demand, and at least all the generation."""
-    model, arcs = programme.model, programme.arcs
-    most, least = float(loads[loads > 0].sum()), float(loads[loads < 0].sum())
-    flows = [model.addVar(lb=None) for _ in range(programme.grid.edge_count)]
-    for flow, along, against in zip(flows, arcs[::2], arcs[1::2], strict=True):
-        model.addCons(flow <= most * along - least * against)
-        model.addCons(flow >= least * along - most * against)
+    """Equations 1 to 3 and 6."""
+    model, flows = programme.model, programme.currents(loads, loads)
     for node, entering in enumerate(arcs_into(programme.grid)):
         if node != ROOT:
             model.addCons(quicksum(-flows[a >> 1] if a & 1 else flows[a >> 1] for a in entering) == loads[node])
     return flows
 
 
-def _voltages(programme: Programme, p: list[Any], q: list[Any]) -> None:
+def _voltages(programme: Programme, real: list[Any], imaginary: list[Any]) -> None:
     """Equations 7a, 7b and 8."""
     grid = programme.grid
-    volts = programme.voltages(1.0, grid.v_min, grid.v_max)
+    volts = programme.voltages(1.0, *programme.band())
     for edge, z in enumerate((grid.z * programme.unit).tolist()):
-        programme.add_ohms_law(edge, volts, z.real * p[edge] + z.imag * q[edge])
+        programme.add_ohms_law(edge, volts, z.real * real[edge] - z.imag * imaginary[edge])
 
 
-class _Connectivity(Conshdlr):
+class Connectivity(Conshdlr):
     """Cuts, added when broken: arcs enter a set of nodes without the root at least as much as they enter any one."""
 
     def __init__(self, grid: Grid, arcs: list[Any]) -> None:

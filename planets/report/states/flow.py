@@ -9,7 +9,7 @@ import numpy as np
 from planets.losses.study import in_order
 from planets.network.interval import UNBOUNDED, Ranges
 from planets.network.model import Floats
-from planets.report.states.printing import demand_words, fact, first_few, section
+from planets.report.states.printing import aligned, demand_words, fact, first_few, section
 from planets.report.states.snapshot import Snapshot
 from planets.words import counted, listing
 
@@ -67,8 +67,8 @@ def flow_lines(snapshot: Snapshot) -> Iterator[str]:
         yield fact("Losses", f"{flow.loss_kw:,.2f} kW{share}")
         yield fact("Voltages", f"{flow.min_v_pu:.4f} to {flow.max_v_pu:.4f} pu")
         yield fact("Highest loading", f"{flow.max_loading:.0%}" if np.isfinite(network.max_a).any() else "no ratings")
-        yield from section("Lowest voltages", _voltages(snapshot))
-        yield from section("Most loaded", _currents(snapshot))
+        yield from section("Lowest voltages", aligned(_voltages(snapshot)))
+        yield from section("Most loaded", aligned(_currents(snapshot)))
     yield from section("Outside the limits", first_few([str(breach) for breach in snapshot.limits.breaches(flow)]))
     if snapshot.ranges:
         heading = f"With each demand known to ±{(snapshot.uncertainty or 0) * 100:g}%"
@@ -86,14 +86,14 @@ def _unsupplied(snapshot: Snapshot) -> str:
     return f"{size} at {counted(len(nodes), 'node')}: {listing(node.id for node in nodes)}"
 
 
-def _voltages(snapshot: Snapshot) -> Iterator[str]:
+def _voltages(snapshot: Snapshot) -> Iterator[tuple[str, str]]:
     volts, ranges = snapshot.flow.v_pu, snapshot.ranges
     for n in _largest(-(ranges.v_pu.low if ranges and ranges.bounded else volts)):
         span = f"  ({ranges.v_pu.low[n]:.4f} to {ranges.v_pu.high[n]:.4f})" if ranges and ranges.bounded else ""
-        yield fact(snapshot.network.nodes[n].id, f"{volts[n]:.4f} pu{span}", indent=0)
+        yield (snapshot.network.nodes[n].id, f"{volts[n]:.4f} pu{span}")
 
 
-def _currents(snapshot: Snapshot) -> Iterator[str]:
+def _currents(snapshot: Snapshot) -> Iterator[tuple[str, str]]:
     network, flow, ranges = snapshot.network, snapshot.flow, snapshot.ranges
     order = flow.loading if flow.loading.any() else flow.current_a
     for b in _largest(np.where(order > 0, order, np.nan)):
@@ -101,7 +101,7 @@ def _currents(snapshot: Snapshot) -> Iterator[str]:
         span = ""
         if ranges and ranges.bounded:
             span = f"  ({ranges.current_a.low[b]:,.1f} to {ranges.current_a.high[b]:,.1f} A)"
-        yield fact(network.branches[b].id, f"{flow.current_a[b]:,.1f} A{rated}{span}", indent=0)
+        yield (network.branches[b].id, f"{flow.current_a[b]:,.1f} A{rated}{span}")
 
 
 def _certainties(snapshot: Snapshot, ranges: Ranges) -> list[str]:
@@ -111,7 +111,7 @@ def _certainties(snapshot: Snapshot, ranges: Ranges) -> list[str]:
     volts = f"Voltages stay within {np.nanmin(ranges.v_pu.low):.4f} to {np.nanmax(ranges.v_pu.high):.4f} pu"
     doubts = [f"At worst, {breach}." for breach in ranges.breaches(snapshot.limits)]
     return [
-        f"{volts}{f', and loadings under {loading:.1%}' if loading else ''}.",
+        f"{volts}{f', and loadings within {loading:.1%}' if loading else ''}.",
         *(first_few(doubts) or ["Every limit is sure to hold."]),
     ]
 

@@ -9,7 +9,7 @@ from typing import Any
 from planets.losses.study import Slot
 from planets.network.model import Network
 from planets.network.validation import network_warnings
-from planets.report.terminal import printable
+from planets.words import printable
 
 _MOST_LINES = 10
 
@@ -29,8 +29,14 @@ def print_warnings(network: Network) -> None:
         print(printable(f"Warning: {warning}"), file=sys.stderr)
 
 
-def fact(label: str, text: str, indent: int = 2) -> str:
-    return f"{'':{indent}}{label:<16} {text}"
+def fact(label: str, text: str) -> str:
+    return f"  {label:<16} {text}"
+
+
+def aligned(rows: Iterable[tuple[str, str]]) -> list[str]:
+    rows = list(rows)
+    width = max((len(label) for label, _ in rows), default=0)
+    return [f"{label:<{width}}  {text}" for label, text in rows]
 
 
 def section(heading: str, lines: Iterable[str]) -> Iterator[str]:

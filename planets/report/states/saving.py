@@ -12,11 +12,15 @@ from planets.switching.errors import NoSafeOrderError
 
 
 def destinations(source: Path, out: Path | None, save: Path | None) -> tuple[Path | None, Path | None]:
-    """Where the page and the network go. What would overwrite the input is refused now, and not after the search."""
+    """Where the page and the network go. What would lose a network or a week is refused before the search."""
     page = out if out is None or out.suffix.casefold() in (".html", ".htm") else out / "reconfiguration.html"
     for path, flag in ((page, "--out"), (save, "--save")):
-        if path and path.exists() and any(path.samefile(own) for own in (source, *source.glob("*.csv"))):
+        if path and path.exists() and path.samefile(source):
             raise InputError([Problem(f"{path} is the input, which is never overwritten.", f"Give {flag} a new name.")])
+    if save and (save.is_file() or any(save.glob("*.csv"))):
+        raise InputError([Problem(f"{save} is there already.", "Give --save a new name, or delete it first.")])
+    if save and save.suffix.casefold() not in ("", ".xlsx") and not save.is_dir():
+        raise InputError([Problem(f"A network cannot be saved as {save.suffix}.", "End the name in .xlsx.")])
     return page, save
 
 

@@ -17,6 +17,8 @@ from planets.report.terminal import print_steps
 from planets.switching.errors import NoSafeOrderError
 from planets.words import listing
 
+_COLUMNS = "losses, kW  saved, kW  operations"
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -114,13 +116,13 @@ class Summary:
 
     def _ranking_lines(self, ranking: Ranking) -> Iterator[str]:
         base = ranking.savings[0].loss_kw
-        yield from section("What the operations buy", (self._row(verdict, base) for verdict in ranking.savings))
-        rows = (f"{rank:>3}. {self._row(verdict, base)}" for rank, verdict in enumerate(ranking.states, 1))
+        yield from section("What the operations buy", [_COLUMNS, *(self._row(v, base) for v in ranking.savings)])
+        rows = [self._row(verdict, base) for verdict in ranking.states]
         if not ranking.complete:
             extent = f"{ranking.found:,} found; there were too many states to try them all"
         else:
             extent = f"{ranking.found:,} in all{'; --list-all gives the rest' * (len(ranking.states) < ranking.found)}"
-        yield from section(f"Improving states, best first ({extent})", rows)
+        yield from section(f"Improving states, best first ({extent})", [_COLUMNS, *rows] if rows else ["none"])
 
     def _new_switch_lines(self, new: NewSwitches) -> Iterator[str]:
         if not new.lines:
@@ -134,7 +136,7 @@ class Summary:
     def _row(self, verdict: Verdict, base_kw: float) -> str:
         outside = ", outside the limits" if verdict.breaches else ""
         saved = base_kw - verdict.loss_kw
-        return f"{verdict.loss_kw:>10,.2f} kW  saves {saved:>8,.2f}  {self._moves(verdict)}{outside}"
+        return f"{verdict.loss_kw:>10,.2f}  {saved:>9,.2f}  {self._moves(verdict)}{outside}"
 
     def _moves(self, verdict: Verdict, most: int = 8) -> str:
         to_open, to_close = self.result.study.moves(verdict.state)
