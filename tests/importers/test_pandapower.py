@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 
 from planets.api import plan_week
@@ -194,6 +195,25 @@ def test_a_file_of_pandapower_2_reads_the_same(net, read):
     net["bus_geodata"] = net.bus[[]].assign(x=range(4), y=5)
     net.bus = net.bus.drop(columns="geo")
     assert read(net) == expected
+
+
+def test_a_workbook_that_was_tidied_by_hand_reads_the_same(net, read, tmp_path):
+    net.load["in_service"] = [True, False]
+    path = tmp_path / "net.xlsx"
+    pp.to_excel(net, str(path))
+    book = openpyxl.load_workbook(path)
+    book["load"].insert_rows(1, 2)
+    book["load"]["A1"] = "Loads, as surveyed"
+    for cell in book["load"][3]:
+        cell.value = cell.value and cell.value.replace("_", " ").title()
+    book["bus"].move_range("A1:A5", cols=book["bus"].max_column)
+    book.save(path)
+    assert read_network(path) == read(net)
+
+    book["line"].delete_cols(1)
+    book.save(path)
+    with pytest.raises(InputError, match="sheet line, row 2: The row has no index"):
+        read_network(path)
 
 
 def test_nothing_that_a_file_names_is_imported(net, read, tmp_path, monkeypatch):

@@ -17,6 +17,8 @@ pp = pytest.importorskip("pandapower")
 networks = pytest.importorskip("pandapower.networks")
 topology = pytest.importorskip("pandapower.topology")
 
+pytestmark = pytest.mark.filterwarnings("ignore:tap_dependency_table is missing")  # pandapower, of its own grid
+
 GRIDS = ["oberrhein", "cigre", "1-MV-rural--0-sw", "1-MV-semiurb--0-sw", "1-MV-urban--0-sw", "1-MV-comm--0-sw"]
 
 

@@ -5,20 +5,23 @@ pandapower's own reader imports the modules and builds the classes that a file n
 
 import json
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from planets.errors import InputError, Origin, Problem
 from planets.files import limits
 from planets.files.disk import decode, read_bytes, refusal
-from planets.files.sheet import Sheet, Unreadable, shown
+from planets.files.sheet import Sheet, shown
 from planets.files.sources import Source, open_source
 
 _SAVE_AGAIN = "Save the network again with pandapower.to_json."
 _NOT_THE_NETWORK = ("dtypes", "parameters", "user_pf_options")
+_REFERRED_TO = ("bus", "line", "trafo", "trafo3w")  # by their index
+_INDEX_HEADERS = ("", "index", "unnamed:_0")
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 _LARGEST = 1e12
 
@@ -73,6 +76,10 @@ class Record:
 
     def bad(self, column: str, remedy: str) -> BadValue:
         found = f"is {self.text(column)[:40]}" if self.has(column) else "is empty or NaN"
+        if column not in self.values:
+            return BadValue(
+                Problem(f"The {self.table} table has no column {column}.", remedy, replace(self.origin, row=None))
+            )
         return BadValue(Problem(f"For {self.label}, {column} {found}.", remedy, self.origin, column))
 
 
@@ -92,7 +99,7 @@ class Tables:
         if len(self[table]) > limits.ROWS:
             raise InputError([Problem(f"There are more rows than the limit of {limits.ROWS:,}.", "", origin)])
         twice = [index for index, count in Counter(record.index for record in self[table]).items() if count > 1]
-        if twice and table in ("bus", "line", "trafo", "trafo3w"):
+        if twice and table in _REFERRED_TO:
             raise InputError([Problem(f"The index {twice[0]} is used twice.", "Give each row its own.", origin)])
 
 
@@ -141,7 +148,7 @@ def _parameters(path: Path, values: Mapping[str, Any]) -> Record:
 
 
 def _text(value: object) -> str:
-    text = shown(value) if isinstance(value, float | bool | Unreadable) else shown(str(value))
+    text = unicodedata.normalize("NFC", shown(value if isinstance(value, float) else str(value)))
     return " ".join("".join(c if c.isprintable() else " " for c in text).split()) if not text.isprintable() else text
 
 
@@ -170,8 +177,19 @@ def _frame_records(frame: Any, origin: Origin) -> Iterator[Record]:
 
 
 def _sheet_records(sheet: Sheet) -> Iterator[Record]:
-    rows = iter(sheet.rows.items())
-    columns = [shown(cell) for cell in next(rows, (1, ()))[1]]
-    for number, cells in rows:
-        values = {name: sheet.cell(number, k) for k, name in enumerate(columns) if k}
-        yield Record(sheet.name, _text(cells[0]), values, sheet.origin(number))
+    """The headers are the first row that has several values. The index is the filled column that has no header."""
+    several = (number for number, cells in sheet.rows.items() if len(cells) - cells.count("") > 1)
+    top = min(sheet.rows, default=0) if sheet.name == "parameters" else next(several, max(sheet.rows, default=0))
+    rows = [number for number in sheet.rows if number > top]
+    if not rows:
+        return
+    width = max(len(sheet.rows[top]), len(sheet.rows[rows[0]]))
+    columns = ["_".join(shown(sheet.cell(top, k)).lower().split()) for k in range(width)]
+    index = next((k for k, name in enumerate(columns) if name in _INDEX_HEADERS and sheet.cell(rows[0], k) != ""), None)
+    if index is None and sheet.name in _REFERRED_TO:
+        remedy = "Keep the first column, which has no header, as pandapower wrote it."
+        raise InputError([Problem("The row has no index.", remedy, sheet.origin(rows[0]))])
+    for number in rows:
+        values = {name: sheet.cell(number, k) for k, name in enumerate(columns) if k != index}
+        label = f"in row {number}" if index is None else _text(sheet.cell(number, index))
+        yield Record(sheet.name, label, values, sheet.origin(number))

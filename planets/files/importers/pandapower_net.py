@@ -2,7 +2,6 @@
 
 import json
 import math
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -184,7 +183,7 @@ class _Importer:
 def _ids(records: Iterable[Record]) -> dict[tuple[str, str], str]:
     """An element's name is its id, unless it has none or shares it: then its table and index say which it is."""
     names = {(each.table, each.index): " ".join(each.text("name")[:_LONGEST_NAME].split()) for each in records}
-    names = {at: "" if is_nothing(name) else unicodedata.normalize("NFC", name) for at, name in names.items()}
+    names = {at: "" if is_nothing(name) else name for at, name in names.items()}
     plain = {at: name or f"{at[0].capitalize()} {at[1][:20]}" for at, name in names.items()}
     count = Counter(plain.values())
     return {at: f"{id} ({at[0]} {at[1][:20]})" if names[at] and count[id] > 1 else id for at, id in plain.items()}
