@@ -29,7 +29,7 @@ _TOLERANCES = np.array([CURRENT_TOLERANCE_A, *[VOLTAGE_TOLERANCE_PU] * 2, *[_POW
 class Reading:
     """The worst figures on some feeders. `breach` says which limit they break, if any.
 
-    A `caution` names a limit that is broken at one demand, but no further than in the state before or after.
+    A `caution` names a limit that is broken, but no further than in a state that cannot be avoided.
     """
 
     max_loading: float | None = None
@@ -57,8 +57,11 @@ class Gauge:
     ratings_kva: Mapping[str, float] = field(default_factory=dict)
     _solved: dict[frozenset[Link], _Solved] = field(default_factory=dict)
 
-    def read(self, supply: Supply, seeds: Iterable[int], overload: float) -> Reading:
-        """Judge the live feeders of some sections, with ratings multiplied by `overload`."""
+    def read(self, supply: Supply, seeds: Iterable[int], overload: float, forced: Iterable[Supply] = ()) -> Reading:
+        """Judge the live feeders of some sections, with ratings multiplied by `overload`.
+
+        `forced` are further states that nobody chose, and that therefore set no better standard.
+        """
         vertices, links = _feeders(supply, seeds)
         if not links:
             return Reading()
@@ -71,8 +74,8 @@ class Gauge:
             judged &= self._admit(solved, limits, spread(self.sections.around, fed, lambda k: not k.normally_open))
             caution = self._caution(solved, limits)
         if _beyond(solved, limits).any():
-            for end in (supply.district.start, supply.district.target):
-                judged &= self._admit(solved, limits, _feeders(end, vertices))
+            for other in (supply.district.start, supply.district.target, *forced):
+                judged &= self._admit(solved, limits, _feeders(other, vertices))
         failing = _beyond(solved, limits).any(axis=1)
         if (failing & judged).any() or failing.all():
             return Reading(breach=self._worst(solved, limits, row=int(np.argmax(failing * (1 + judged)))))
@@ -94,8 +97,8 @@ class Gauge:
                 return f"finish before the demand changes, for then {self._worst(solved, limits, row=1)}"
             case [True, False]:
                 return f"wait until the demand has changed, for until then {self._worst(solved, limits, row=0)}"
-            case [True, True]:
-                return f"do not pause here, for {self._worst(solved, limits, row=1)}"
+            case [True] | [True, True]:
+                return f"do not pause here, for {self._worst(solved, limits, row=0)}"
         return ""
 
     def _solve(self, vertices: list[int], links: list[Link]) -> _Solved:

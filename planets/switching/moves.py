@@ -72,8 +72,7 @@ def switch_out(walk: Walk) -> Iterator[Walk]:
 
 def isolate_fault(walk: Walk) -> Iterator[Walk]:
     """A fault is cut out first, from the source side: a parallel made before that would close onto it."""
-    border = [link for link in walk.to_open if link.id in walk.fault_border and not link.placement]
-    for link in sorted(border, key=lambda link: len(walk.supply.toggled(link).live)):
+    for link in sorted(walk.around_faults, key=lambda link: len(walk.supply.toggled(link).live)):
         reason = "the fault is isolated before supply is restored around it"
         yield walk.then(link, reason=reason)
         yield from _gentlest(walk, _ways_to_relieve(walk, link))

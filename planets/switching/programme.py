@@ -55,7 +55,9 @@ def _operations(
     restoring: list[Step] = []
     isolating: list[Step] = []
     for district in districts(gauge.sections, before, after):
-        walk = best_order(Walk(gauge, district.start, occasion.fault_border))
+        walk = best_order(Walk(gauge, district.start, occasion.faults))
+        if walk.refusal and occasion.ganged:  # planned work can be declined; a fault cannot
+            walk = best_order(Walk(gauge, district.start, occasion.faults, occasion.ganged))
         if walk.refusal:
             message = f"No safe order was found for {listing(link.id for link in walk.pending)}: {walk.refusal}."
             raise NoSafeOrderError(message, frozenset(link.id for link in walk.pending if not link.placement), slot)
@@ -114,8 +116,15 @@ class _Week:
             beginning,
             ending={job: area for job, area in before.items() if job not in after},
             going_on={job: area for job, area in after.items() if job in before},
-            fault_border=frozenset[str]().union(*faults),
+            faults=tuple(faults),
+            ganged=self._ganged(slot),
         )
+
+    def _ganged(self, slot: int) -> frozenset[str]:
+        case = self.case
+        so_far = [job.id for job in case.week.jobs if job.fault and any(k <= slot for k in self.outages[job.id])]
+        borders = (switch for job in so_far for switch in case.areas[job].border)
+        return frozenset(switch for switch in borders if case.paralleled[case.network.branch_index[switch]])
 
     def _isolated(self, slot: int) -> list[str]:
         """The jobs that are out in a slot. In the past, the job sheet may say so of one that was not."""

@@ -1,11 +1,13 @@
 """A sequence of operations in one district, and the rules that each of them must keep."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planets.switching.district import District, Supply
 from planets.switching.loading import Gauge, Reading
 from planets.switching.sections import NEGLIGIBLE_A, Link
+from planets.words import listing
 
 IN_PHASE_DEG = 1.0
 
@@ -34,7 +36,8 @@ class Walk:
 
     gauge: Gauge
     supply: Supply
-    fault_border: frozenset[str] = frozenset()
+    faults: tuple[frozenset[str], ...] = ()  # the border of each fault that begins
+    ganged: frozenset[str] = frozenset()  # switches that may be operated together, with no state between them
     operations: tuple[Operation, ...] = ()
     move: int = 0
     refusal: str = ""
@@ -54,6 +57,11 @@ class Walk:
     @property
     def pending(self) -> list[Link]:
         return self.to_open + self.to_close
+
+    @property
+    def around_faults(self) -> list[Link]:
+        """The switches still to be opened on the border of a fault."""
+        return [link for link in self.to_open if _borders(link, self.faults)]
 
     @property
     def waiting(self) -> frozenset[int]:
@@ -76,12 +84,24 @@ class Walk:
             return replace(self, refusal=refusal)
         reading = Reading()
         if self.supply.live_ends(link):
-            reading = self.gauge.read(after, link.ends, self.gauge.settings.short_time_overload)
+            reading = self.gauge.read(after, link.ends, self.gauge.settings.short_time_overload, self._tripped())
+        if reading.breach and (partners := self._partners(link)):
+            reading = Reading(caution=f"operate {listing(partners)} at the same moment, or {reading.breach}")
         if reading.breach:
             verb = "closed" if link in after.closed else "open"
             return replace(self, refusal=f"with {link.id} {verb}, {reading.breach}")
         operation = Operation(link, self.supply, after, reading, reason, self.move)
         return replace(self, supply=after, operations=(*self.operations, operation))
+
+    def _partners(self, link: Link) -> list[str]:
+        ganged = [other for other in self.pending if _borders(other, (self.ganged,))]
+        return [other.id for other in ganged if other != link] if link in ganged else []
+
+    def _tripped(self) -> Iterator[Supply]:
+        """What is left when each fault has been cut out, and when all have."""
+        start = self.district.start
+        for faults in (*((border,) for border in self.faults), self.faults):
+            yield start.toggled(*(link for link in start.closed if _borders(link, faults)))
 
     def _device_refusal(self, link: Link, after: Supply) -> str:
         if link.breaks_load or not self.supply.live_ends(link):
@@ -94,7 +114,7 @@ class Walk:
         return f"{link.id} is a {link.device}, and may not make or break a parallel"
 
     def _closing_refusal(self, link: Link) -> str:
-        if any(other.id in self.fault_border and not other.placement for other in self.to_open):
+        if self.around_faults:
             return "the fault must be isolated before anything is closed"
         if link.placement and any(other.placement and other.id == link.id for other in self.to_open):
             return f"generator {link.id} is still in use elsewhere"
@@ -116,6 +136,10 @@ def _parallel_refusal(before: Supply, after: Supply) -> str:
     if after.phase_gap_deg > IN_PHASE_DEG:
         return f"there is a phase shift of {after.phase_gap_deg:.0f}° between the two sides"
     return ""
+
+
+def _borders(link: Link, areas: tuple[frozenset[str], ...]) -> bool:
+    return not link.placement and any(link.id in border for border in areas)
 
 
 def _in_table_order(link: Link) -> tuple[int, str, int]:

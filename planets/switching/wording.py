@@ -22,7 +22,8 @@ class Occasion:
     beginning: Mapping[str, WorkArea] = field(default_factory=dict)
     ending: Mapping[str, WorkArea] = field(default_factory=dict)
     going_on: Mapping[str, WorkArea] = field(default_factory=dict)
-    fault_border: frozenset[str] = frozenset()
+    faults: tuple[frozenset[str], ...] = ()  # the borders of the faults among those that begin
+    ganged: frozenset[str] = frozenset()  # the switches of parallel circuits on the border of any fault so far
 
 
 def location(network: Network, switch: str) -> str:

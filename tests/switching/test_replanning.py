@@ -6,8 +6,10 @@ import pytest
 
 from planets.plan.model import Booking, History, Plan
 from planets.plan.replay import step_violations
+from planets.switching.errors import NoSafeOrderError
+from planets.switching.programme import sequence_week
 from planets.week.model import Job
-from tests.support import case_of, two_feeders
+from tests.support import case_of, line, network_of, switch, tie, two_feeders
 from tests.switching.weeks import opened, sequenced, text, written
 
 NETWORK = two_feeders()
@@ -31,6 +33,29 @@ def test_a_fault_is_isolated_before_any_tie_closes_and_waits_locked_for_its_crew
     steps = sequenced(case, Plan(jobs={"F": Booking(2, 2)}, slots=(B_OUT, B_OUT)))
     assert text(steps, 1) == "open S2!, open S3, close T, lock S2 F, lock S3 F"
     assert text(steps, 2) == "test F, earth F, permit F"
+
+
+def test_a_fault_is_isolated_even_if_that_overloads_what_is_left():
+    """SUB -L- a -S1- b -S2- g ·T· a. Without the wind farm at g, L is overloaded until the tie brings it back."""
+    branches = [line("L", "SUB", "a", max_a=20), switch("S1", "a", "b"), switch("S2", "b", "g"), tie("T", "g", "a")]
+    case = case_of(network_of(branches, {"a": 1000, "g": -900}), [Job("F", ("b",), 1, fault=True)], slots=1)
+    steps = sequenced(case, Plan(jobs={"F": Booking(1, 1)}, slots=(opened("S1 S2"),)))
+    assert text(steps, 1).startswith("open S1!, open S2, close T")
+    assert "do not pause here, for L carries 52.6 A" in steps[0].effect
+
+
+def test_only_a_fault_may_switch_two_circuits_of_which_neither_can_carry_the_load_alone():
+    network = network_of([switch(f"S{k}", "SUB", "a", max_a=30) for k in (1, 2)], {"a": 1000})
+    plan = Plan(jobs={"J": Booking(1, 1)}, slots=(opened("S1 S2"),))
+    steps = sequenced(case_of(network, [Job("J", ("a",), 1, fault=True)], slots=1), plan)
+    out, back = (step.effect for step in steps if step.switch == "S1" and not step.job)
+    assert "operate S2 at the same moment, or S2 carries 52.6 A" in out
+    assert "operate S2 at the same moment, or S1 carries 52.6 A" in back
+
+    planned = case_of(network, [Job("J", ("a",), 1)], slots=1)
+    with pytest.raises(NoSafeOrderError, match="S2 carries"):
+        sequence_week(planned, plan)
+    assert "S2 carries 52.6 A" in step_violations(planned, replace(plan, steps=steps))[0].message
 
 
 @pytest.mark.parametrize("booked", [{"F": Booking(1, 5)}, {}])

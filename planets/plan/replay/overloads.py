@@ -37,12 +37,16 @@ class _Solution:
 
 @dataclass(frozen=True)
 class OverloadWatch:
-    """At each demand, an element may be as far out of its limits as in the normal state, or `before`, or `after`."""
+    """At each demand, an element may be as far out of its limits as in a state that cannot be avoided.
+
+    Those are the normal state, `before`, `after`, and `before` with one or all of the new faults cut out.
+    """
 
     case: Case
     slot: int
     before: State
     after: State
+    fault_borders: list[frozenset[str]]
 
     def faults(self, board: Board, seeds: list[int]) -> Iterator[str]:
         part = board.live_part(seeds)
@@ -71,7 +75,9 @@ class OverloadWatch:
     @cached_property
     def _references(self) -> list[Board]:
         network = self.case.network
-        return [Board(network, state) for state in dict.fromkeys((network.normal, self.before, self.after))]
+        cuts = [*self.fault_borders, frozenset[str]().union(*self.fault_borders)]
+        tripped = [State(self.before.open | cut, self.before.generators) for cut in cuts]
+        return [Board(network, state) for state in dict.fromkeys((network.normal, self.before, self.after, *tripped))]
 
     def _solve(self, part: Part) -> _Solution:
         infeeds = list(dict.fromkeys(part.infeeds))

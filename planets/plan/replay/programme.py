@@ -59,7 +59,8 @@ class _Replay:
 
     def boundary(self, slot: int, steps: list[tuple[int, Step]]) -> Iterator[str]:
         before, after = self.board.state, self._state(slot)
-        watch = OverloadWatch(self.case, slot, before, after)
+        faults_out = (job.id for job in self.case.week.jobs if job.fault and slot in self.outages[job.id])
+        watch = OverloadWatch(self.case, slot, before, after, [self.case.areas[job].border for job in faults_out])
         supplied = self.board.live & live_nodes(self.case.network, after)
         for number, step in steps:
             faults = []  # another author's own actions change nothing that is judged here
@@ -113,7 +114,18 @@ class _Replay:
                 yield f"it puts a generator in parallel: {step.node} is live"
         yield from self.log.operation_faults(step, [n for n in changed if board.live[n]])
         yield from self._interruption_faults(step, [n for n in changed if supplied[n] and not board.live[n]])
-        yield from watch.faults(board, ends)
+        if not self._goes_with_another(step, watch.after):
+            yield from watch.faults(board, ends)
+
+    def _goes_with_another(self, step: Step, after: State) -> bool:
+        """Parallel circuits into a fault are switched as one, so the state is judged when the last has moved."""
+        case = self.case
+        faults = (job.id for job in case.week.jobs if job.fault)
+        begun = (job for job in faults if self.outages[job] and self.outages[job].start <= step.before_slot)
+        borders = {switch for job in begun for switch in case.areas[job].border}
+        circuits = {switch for switch in borders if case.paralleled[case.network.branch_index[switch]]}
+        to_come = (self.board.open ^ after.open) - {step.switch}
+        return step.switch in circuits and not circuits.isdisjoint(to_come)
 
     def _why_impossible(self, step: Step) -> str:
         network, running = self.case.network, self.board.generators
