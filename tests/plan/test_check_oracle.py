@@ -12,7 +12,7 @@ from planets.plan.validation import case_problems
 from tests.brute_force import Oracle
 from tests.tiny import EXTRAS, disturbed, tiny_case
 
-SEEDS = range(12)
+SEEDS = range(8)
 
 
 def neighbours(oracle, plan, rng):

@@ -121,8 +121,8 @@ def _add(elements: dict[str, Element], element: Element) -> str:
 def _rounded(element: Element, layout: Layout) -> Element:
     """Without the last digits that a change of units leaves, so that 0.3 is not 0.30000000000000004."""
     values = ((column.field, getattr(element, column.field)) for column in layout.columns if column.kind == "number")
-    rounded = {field: float(f"{value:.12g}") + 0.0 for field, value in values if value}
-    return replace(element, **rounded)  # type: ignore[arg-type]
+    rounded = {field: short for field, value in values if value and (short := float(f"{value:.12g}")) != value}
+    return replace(element, **rounded) if rounded else element  # type: ignore[arg-type]
 
 
 def _out_of_range(element: Node | Branch, layout: Layout) -> Iterator[Problem]:

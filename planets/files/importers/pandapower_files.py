@@ -148,6 +148,8 @@ def _parameters(path: Path, values: Mapping[str, Any]) -> Record:
 
 
 def _text(value: object) -> str:
+    if type(value) is int:
+        return str(value)
     text = unicodedata.normalize("NFC", shown(value if isinstance(value, float) else str(value)))
     return " ".join("".join(c if c.isprintable() else " " for c in text).split()) if not text.isprintable() else text
 
