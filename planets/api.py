@@ -118,18 +118,22 @@ def _planned(
 ) -> Plan:
     from planets.scheduling.planner import schedule  # OR-Tools takes half a second to load, and a check needs none
 
-    barred = inoperable(case.network, case.week.settings)
+    barred = {
+        switch: f"{switch} may not break load, and no other switch can take the load off it first. "
+        "Correct its kind, or add the breaker that protects it to the network."
+        for switch in inoperable(case.network, case.week.settings)
+    }
     plan = schedule(case, budget, barred, replanning, progress)
     while plan.steps is None:
         try:
             plan = replace(plan, steps=sequence_week(case, plan, replanning.steps_done if replanning else ()))
         except NoSafeOrderError as error:
-            needed = [case.areas[job.id].border for job in case.week.jobs if job.fault or plan.has_begun(job.id)]
-            if error.switches <= barred.union(*needed):
+            needed = (case.areas[job.id].border for job in case.week.jobs if job.fault or plan.has_begun(job.id))
+            if not (avoidable := error.switches.difference(barred, *needed)):
                 raise NoPlanError(f"The best plan found cannot be switched safely. {error}") from error
-            # What is then proven without those switches is not proven for the network.
-            barred |= error.switches.difference(*needed)
+            barred |= dict.fromkeys(avoidable, f"{error} Check the ratings and `short_time_overload`.")
             plan = schedule(case, budget.afterwards(max(budget.left, 2.0)), barred, replanning, progress)
+            # What is proven without those switches is not proven for the network.
             plan = replace(plan, status="feasible", bound=Score(unserved_kwh=0.0, weighted_kwh=0.0, cost=0.0))
     if faults := _verdict(case, plan).violations:
         found = " ".join(map(str, faults[:5]))

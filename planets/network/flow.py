@@ -78,6 +78,7 @@ class LoadFlow:
         part = self.solve_part(np.flatnonzero(live), roots, np.asarray(demands))
         return [self._whole(part, row, roots) for row in range(len(demands))]
 
+    @np.errstate(all="ignore")  # the rows of a failed calculation hold anything, until they are set to NaN
     def solve_part(self, branches: Ints, roots: Sequence[int], net_kva: Complexes) -> PartFlow:
         """Solve only these branches, fed at these nodes, for each row of `net_kva`.
 

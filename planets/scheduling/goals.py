@@ -11,7 +11,7 @@ from planets.network.model import Floats, Ints, Placement
 from planets.scheduling.dates import DateVariables
 from planets.scheduling.formula import COARSE, FALSE, TRUE, Formula, Literal, Terms
 from planets.scheduling.problem import Draft, Problem
-from planets.scheduling.switches import Darkness, SwitchVariables, fixed_darkness
+from planets.scheduling.switches import Darkness, SwitchVariables, fixed_darkness, fixed_generators
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Goals:
     omissions: list[Terms]  # in order of importance
     energy: Terms
     cost: Terms
-    bother: Terms  # only breaks ties: work on disconnectors and fuses, and changes to the previous plan
+    bother: Terms  # only breaks ties: operating disconnectors and fuses, moving generators, changing an old plan
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def goals(
     dates: DateVariables,
     switches: SwitchVariables,
     dark: Mapping[int, Darkness],
-    generators: list[tuple[Placement, Literal]],
+    generators: Mapping[int, Mapping[Placement, Literal]],
 ) -> Goals:
     week, grid = problem.case.week, problem.grid
     booked = [
@@ -61,8 +61,11 @@ def goals(
     energy = unserved_energy(problem, dates.formula, dark, grid.weighted_kw)
     energy += [(taken, week.settings.move_kwh) for task, booking, taken in booked if problem.is_moved(task, booking)]
     cost = [(taken, problem.booking_cost(task, booking)) for task, booking, taken in booked]
-    cost += [(running, week.generator_by_id[place.generator].cost) for place, running in generators]
     bother: Terms = []
+    for slot, placed in generators.items():
+        for place, running in placed.items():
+            cost.append((running, week.generator_by_id[place.generator].cost))
+            bother.append((dates.formula.if_all(running, ~generators.get(slot - 1, {}).get(place, FALSE)), 1.0))
     for link, off in switches.off.items():
         switch = grid.network.branches[link]
         cost += [(each, 2 * problem.case.change_cost(switch.id)) for each in switches.departures(link)]
@@ -129,7 +132,7 @@ def rank(problem: Problem, draft: Draft) -> Rank:
     for slot, setting in enumerate(draft.settings, start=1):
         switches.hold_off(setting.off, slot)
         dark[slot] = fixed_darkness(grid, grid.dead(setting))
-    running = [(place, TRUE) for setting in draft.settings for place in setting.generators]
+    running = {slot: fixed_generators(setting) for slot, setting in enumerate(draft.settings, start=1)}
     goal = priced(problem, goals(problem, dates, switches, dark, running))
 
     def worth(terms: Terms) -> float:

@@ -4,7 +4,7 @@ A section is a zone, except that each source stands alone, so that its feeders a
 A link is a switch that may matter, or a branch that leaves a source. It is known by its branch's index.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,7 +36,7 @@ class Piece:
 
 
 class Grid:
-    def __init__(self, case: Case, barred: frozenset[str] = frozenset()) -> None:
+    def __init__(self, case: Case, barred: Collection[str] = ()) -> None:
         """`barred` switches stay as they are, like locked ones."""
         network = case.network
         self.case, self.network = case, network

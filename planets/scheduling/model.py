@@ -9,15 +9,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planets.network.model import Placement
 from planets.scheduling.dates import DateVariables, Options, add_date_rules
 from planets.scheduling.descent import Descender
-from planets.scheduling.formula import FALSE, TRUE, Literal, Values
+from planets.scheduling.formula import FALSE, TRUE, Values
 from planets.scheduling.goals import goals, priced
 from planets.scheduling.problem import Draft, Problem
 from planets.scheduling.routes import Freedom, RouteMap
 from planets.scheduling.supply import SupplyVariables
-from planets.scheduling.switches import SwitchVariables, count_operations, fixed_darkness, open_borders
+from planets.scheduling.switches import (
+    SwitchVariables,
+    count_operations,
+    fixed_darkness,
+    fixed_generators,
+    open_borders,
+)
 
 
 @dataclass(frozen=True)
@@ -50,9 +55,12 @@ class Verified(Descender):
             for slot, supply in self.supply.items()
             for feeder in assessor.broken(supply.read(values), slot)
         ]
-        for supply, feeder in broken:
-            supply.forbid(feeder)
         for feeder, slot in {feeder: supply.slot for supply, feeder in broken}.items():
+            for supply in self.supply.values():
+                # A proof may have nothing but vetoes, so it looks for the same fault in the other slots.
+                suspect = supply.strict and not self.problem.physics.passive
+                if (supply, feeder) in broken or (suspect and not assessor.verdict(feeder, supply.slot).valid):
+                    supply.forbid(feeder)
             for tangent in assessor.verdict(feeder, slot).tangents:
                 for supply in self.supply.values():
                     supply.add_tangent(tangent)
@@ -68,17 +76,17 @@ class WeekModel(Verified):
         self.dates = DateVariables(self.formula, problem.tasks, options, draft.dates)
         self.switches = SwitchVariables(self.formula, grid)
         self.dark = {}
-        generators: list[tuple[Placement, Literal]] = []
+        generators = {}
         for slot, setting in enumerate(draft.settings, start=1):
             self.switches.hold_off(setting.off, slot)
             if supply := self.supply.get(slot):
                 for link, closed in supply.closed.items():
                     self.switches.set_closed(link, slot, closed)
                 self.dark[slot] = supply.darkness
-                generators += supply.placed.items()
+                generators[slot] = supply.placed
             else:
                 self.dark[slot] = fixed_darkness(grid, grid.dead(setting))
-                generators += [(place, TRUE) for place in setting.generators]
+                generators[slot] = fixed_generators(setting)
 
         if scope.options:
             add_date_rules(self.dates, problem.rules)

@@ -94,7 +94,7 @@ class Neighbourhoods:
             for link in links:
                 needed[link] += slots
             for slot in slots if problem.case.week.generators else ():
-                sites[slot] |= self.districts.sites(problem.cut_off(task))
+                sites[slot] |= self._sites(task)
 
         free = self._by_slot(needed, further, hood.room)
         feeders = problem.feeders(link for task in hood.tasks for link in task.border)
@@ -128,6 +128,14 @@ class Neighbourhoods:
         for slot in self._ahead(task.outages[draft.dates[task.id]]):
             links |= self.districts.related(draft.settings[slot - 1], problem.feeders(task.border))
         return links
+
+    def _sites(self, task: Task) -> frozenset[int]:
+        """With those in use in other slots, so that a generator can stay where it is."""
+        grid, cut_off = self.grid, self.problem.cut_off(task)
+        placed = {unit for setting in self.record.best.settings for unit in setting.generators}
+        return self.districts.sites(cut_off) | {
+            grid.network.node_index[u.node] for u in placed if grid.site(u) in cut_off
+        }
 
     def _shedding_points(self, task: Task, ties: Iterable[int], sheds: bool) -> frozenset[int]:
         """Switches off the loops only serve to drop load."""

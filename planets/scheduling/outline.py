@@ -7,18 +7,24 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from planets.network.model import Placement
 from planets.scheduling.budget import Budget
 from planets.scheduling.cutoffs import Cutoff
 from planets.scheduling.dates import DateVariables, Options, add_date_rules
 from planets.scheduling.descent import Descender
-from planets.scheduling.formula import FALSE, TRUE, Literal, Terms, holds
+from planets.scheduling.formula import FALSE, Literal, Terms, holds
 from planets.scheduling.goals import goals, priced, unserved_energy
 from planets.scheduling.grid import Setting
 from planets.scheduling.lessons import Surcharge
 from planets.scheduling.problem import Draft, Problem
 from planets.scheduling.solver import minimise
-from planets.scheduling.switches import Darkness, SwitchVariables, count_operations, fixed_darkness, open_borders
+from planets.scheduling.switches import (
+    Darkness,
+    SwitchVariables,
+    count_operations,
+    fixed_darkness,
+    fixed_generators,
+    open_borders,
+)
 
 
 @dataclass(frozen=True)
@@ -37,11 +43,11 @@ class Outline(Descender):
         self.dates = DateVariables(self.formula, problem.tasks, knowledge.options, hint.dates)
         add_date_rules(self.dates, problem.rules)
         self.switches, self.dark = SwitchVariables(self.formula, grid), {}
-        generators: list[tuple[Placement, Literal]] = []
+        generators = {}
         for slot, setting in enumerate(problem.previous[: problem.now - 1], start=1):
             self.switches.hold_off(setting.off, slot)
             self.dark[slot] = fixed_darkness(grid, grid.dead(setting))
-            generators += [(place, TRUE) for place in setting.generators]
+            generators[slot] = fixed_generators(setting)
 
         self._cutoffs = [cutoff for cutoff in knowledge.cutoffs if self._matters(cutoff, switching)]
         if switching:
@@ -51,9 +57,8 @@ class Outline(Descender):
         if switching:
             count_operations(self.dates, self.switches, self._cutoffs, {s: self.dark[s] for s in problem.open_slots})
         self.plain_goals = goals(problem, self.dates, self.switches, self.dark, generators)
-        self.goals = priced(
-            problem, replace(self.plain_goals, energy=self.plain_goals.energy + self._price(knowledge.surcharges))
-        )
+        further = self._price(knowledge.surcharges)
+        self.goals = priced(problem, replace(self.plain_goals, energy=self.plain_goals.energy + further))
 
     @property
     def sketch(self) -> Draft:

@@ -1,6 +1,6 @@
 """From a case to a plan of dates and states: runs the search, and says truthfully what it achieved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from planets.errors import InputError, NoPlanError
@@ -23,11 +23,11 @@ _EPILOGUE_SECONDS = 20.0
 def schedule(
     case: Case,
     budget: Budget,
-    barred: frozenset[str] = frozenset(),
+    barred: Mapping[str, str],
     replanning: Replanning | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
-    """The best plan found, without steps. `barred` switches are not operated."""
+    """The best plan found, without steps. `barred` gives the switches not to operate, each with the reason."""
     history = replanning.history if replanning else None
     problem = Problem(case, barred, history, replanning.previous if replanning else None)
     _require_isolable_faults(problem)
@@ -135,15 +135,7 @@ def _after_week(search: Search, draft: Draft) -> State | None:
 def _require_isolable_faults(problem: Problem) -> None:
     stuck = [task for task in problem.tasks.values() if task.barred and (task.job.fault or task.begun)]
     if stuck:
-        raise InputError(
-            InputProblem(
-                f"{task.id} cannot be isolated: {listing(task.barred)} may not break load, and nothing else can.",
-                "Correct the kind of switch, or add the breaker that protects it to the network.",
-                task.job.origin,
-                "place",
-            )
-            for task in stuck
-        )
+        raise InputError(InputProblem(problem.why_barred(task), "", task.job.origin, "place") for task in stuck)
 
 
 def _why_no_plan(search: Search) -> str:

@@ -1,6 +1,6 @@
 """A week to be planned, in the model's terms, and a candidate answer to it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,8 +25,8 @@ class Draft:
 
 
 class Problem:
-    def __init__(self, case: Case, barred: frozenset[str], history: History | None, previous: Plan | None) -> None:
-        self.case, self.history = case, history
+    def __init__(self, case: Case, barred: Mapping[str, str], history: History | None, previous: Plan | None) -> None:
+        self.case, self.history, self.barred = case, history, barred
         self.now = history.now if history else 1
         self.open_slots = case.slots[self.now - 1 :]
         self.grid = Grid(case, barred)
@@ -70,6 +70,10 @@ class Problem:
     def reach(self) -> dict[str, frozenset[int]]:
         """For each job, its own feeders and those it can lean on."""
         return {job: self.feeders(task.border | self.ties(task)) for job, task in self.tasks.items()}
+
+    def why_barred(self, task: Task) -> str:
+        why = dict.fromkeys(self.barred[switch] for switch in task.barred)
+        return f"{task.id} cannot be isolated. {' '.join(why)}"
 
     def booking_cost(self, task: Task, booking: Booking) -> float:
         week, job = self.case.week, task.job

@@ -25,10 +25,7 @@ def reasons(problem: Problem, dates: Dates, unswitchable: Collection[str], budge
 
 def _reason(problem: Problem, task: Task, planned: list[Task], unswitchable: bool, budget: Budget) -> str:
     if task.barred:
-        return (
-            f"{task.id} cannot be isolated: {listing(task.barred)} may not break load, and no other switch can take "
-            "the load off first. Isolate it upstream of this network, or correct the kind of switch."
-        )
+        return problem.why_barred(task)
     done = {other.id for other in planned}
     partners = _partners(problem, task, done) if task.bookings else [task]
     for waiting in partners if task.bookings else ():

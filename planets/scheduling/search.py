@@ -39,11 +39,12 @@ class Search:
     def _improve(self) -> None:
         sketcher, improver, brief = self.sketcher, self.improver, 0.5 * self._effort**0.5
         stages = {
+            "bounding energy": lambda: sketcher.bound_energy(self._slice(0.7)),
             "narrowing starts": lambda: sketcher.narrow(self._slice(1.5)),
             "sharing switching": lambda: sketcher.share_switching(self._slice(1)),
             "polishing": lambda: improver.tour(False, brief, self._done),
             "rerouting": lambda: improver.tour(True, brief, self._done),
-            "bounding": lambda: sketcher.bound(self._slice(0.7)),
+            "bounding cost": lambda: sketcher.bound_cost(self._slice(0.7)),
             "proving": lambda: improver.prove(_WHOLE_ROUTES * self._effort, self._slice(3)),
         }
         for name, stage in stages.items():

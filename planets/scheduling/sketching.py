@@ -87,21 +87,28 @@ class Sketcher:
                 record.bounds.cost = max(record.bounds.cost, cost.bound)
             self._realise(outline.sketch, seconds)
 
-    def bound(self, seconds: float) -> None:
+    def bound_energy(self, seconds: float) -> None:
         """The outline with no surcharges and every viable start is a relaxation of the whole problem."""
-        record, bounds = self.record, self.record.bounds
-        known = len(self.lessons.cutoffs), record.rank.omissions
-        if self._settled.get("energy bound") != known and not record.energy_proven:
+        record = self.record
+        if not record.energy_proven and self._settled.get("energy bound") != self._facts:
             outline = self.outline(switching=False)
             energy = outline.descend(outline.goals.energy, self.budget, seconds)
-            bounds.energy = max(bounds.energy, energy.bound)
-            self._settled["energy bound"] = known if energy.proven else None
-        if self._settled.get("cost bound") != (known, record.rank.energy, record.options):
+            record.bounds.energy = max(record.bounds.energy, energy.bound)
+            self._settled["energy bound"] = self._facts if energy.proven else None
+
+    def bound_cost(self, seconds: float) -> None:
+        record = self.record
+        known = self._facts, record.rank.energy, record.options
+        if self._settled.get("cost bound") != known:
             outline = self.outline(switching=True)
             outline.formula.at_most(outline.goals.energy, record.rank.energy)
             cost = outline.descend(outline.goals.cost, self.budget, seconds)
-            bounds.cost = max(bounds.cost, cost.bound)
-            self._settled["cost bound"] = (known, record.rank.energy, record.options) if cost.proven else None
+            record.bounds.cost = max(record.bounds.cost, cost.bound)
+            self._settled["cost bound"] = known if cost.proven else None
+
+    @property
+    def _facts(self) -> object:
+        return len(self.lessons.cutoffs), self.record.rank.omissions
 
     def _realise(self, sketch: Draft, seconds: float) -> None:
         record, drafter = self.record, self.drafter

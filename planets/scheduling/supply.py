@@ -141,7 +141,9 @@ class SupplyVariables:
         piece = feeder.piece
         around = sorted({link for section in piece.sections for link, _ in self.grid.links_at[section]})
         same = [self._closed(link) if link in piece.links else ~self._closed(link) for link in around]
-        self.formula.clause(*(~each for each in same), *(~self.placed[unit] for unit in sorted(feeder.generators)))
+        self.formula.clause(
+            *(~each for each in same), *(~self.placed.get(unit, FALSE) for unit in sorted(feeder.generators))
+        )
 
     def read(self, values: Values) -> Setting:
         off = {link for link, closed in self.closed.items() if holds(closed, values) == self.grid.is_tie[link]}

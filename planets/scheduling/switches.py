@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from planets.network.model import Ints
+from planets.network.model import Ints, Placement
 from planets.scheduling.cutoffs import Cutoff
 from planets.scheduling.dates import DateVariables
 from planets.scheduling.formula import FALSE, TRUE, Formula, Literal
-from planets.scheduling.grid import Grid
+from planets.scheduling.grid import Grid, Setting
 
 Darkness = Ints  # for each section, the literal that says it is dead in one slot
 
@@ -18,6 +18,10 @@ def fixed_darkness(grid: Grid, dead: Iterable[int]) -> Darkness:
     darkness = np.full(grid.size, FALSE, dtype=np.intp)
     darkness[list(dead)] = TRUE
     return darkness
+
+
+def fixed_generators(setting: Setting) -> dict[Placement, Literal]:
+    return dict.fromkeys(sorted(setting.generators), TRUE)
 
 
 class SwitchVariables:

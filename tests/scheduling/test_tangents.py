@@ -30,7 +30,7 @@ def wander(problem, dice, slot):
 def test_limits_learnt_in_one_slot_admit_every_valid_state_of_another(seed, v_min, monkeypatch):
     network = overhead_network(90, seed, loading=0.7)
     network = replace(network, branches=tuple(replace(branch, b_us=0) for branch in network.branches))
-    problem, dice = Problem(case_of(network, [], slots=2, v_min=v_min), frozenset(), None, None), random.Random(seed)
+    problem, dice = Problem(case_of(network, [], slots=2, v_min=v_min), {}, None, None), random.Random(seed)
     assert problem.physics.passive
     list(wander(problem, dice, slot=1))
     valid = list(wander(problem, dice, slot=2))
