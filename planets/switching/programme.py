@@ -117,13 +117,12 @@ class _Week:
             ending={job: area for job, area in before.items() if job not in after},
             going_on={job: area for job, area in after.items() if job in before},
             faults=tuple(faults),
-            ganged=self._ganged(slot),
+            ganged=self._ganged(),
         )
 
-    def _ganged(self, slot: int) -> frozenset[str]:
+    def _ganged(self) -> frozenset[str]:
         case = self.case
-        so_far = [job.id for job in case.week.jobs if job.fault and any(k <= slot for k in self.outages[job.id])]
-        borders = (switch for job in so_far for switch in case.areas[job].border)
+        borders = (switch for job in case.week.jobs if job.fault for switch in case.areas[job.id].border)
         return frozenset(switch for switch in borders if case.paralleled[case.network.branch_index[switch]])
 
     def _isolated(self, slot: int) -> list[str]:

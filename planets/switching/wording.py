@@ -23,7 +23,7 @@ class Occasion:
     ending: Mapping[str, WorkArea] = field(default_factory=dict)
     going_on: Mapping[str, WorkArea] = field(default_factory=dict)
     faults: tuple[frozenset[str], ...] = ()  # the borders of the faults among those that begin
-    ganged: frozenset[str] = frozenset()  # the switches of parallel circuits on the border of any fault so far
+    ganged: frozenset[str] = frozenset()  # the switches of parallel circuits on the border of any fault of the week
 
 
 def location(network: Network, switch: str) -> str:

@@ -120,9 +120,7 @@ class _Replay:
     def _goes_with_another(self, step: Step, after: State) -> bool:
         """Parallel circuits into a fault are switched as one, so the state is judged when the last has moved."""
         case = self.case
-        faults = (job.id for job in case.week.jobs if job.fault)
-        begun = (job for job in faults if self.outages[job] and self.outages[job].start <= step.before_slot)
-        borders = {switch for job in begun for switch in case.areas[job].border}
+        borders = {switch for job in case.week.jobs if job.fault for switch in case.areas[job.id].border}
         circuits = {switch for switch in borders if case.paralleled[case.network.branch_index[switch]]}
         to_come = (self.board.open ^ after.open) - {step.switch}
         return step.switch in circuits and not circuits.isdisjoint(to_come)
