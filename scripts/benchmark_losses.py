@@ -70,7 +70,7 @@ def textbook_miqp(network: Network, seconds: float) -> tuple[float | None, bool]
         for node, entering in list(enumerate(arcs_into(grid)))[1:]:
             model.addCons(quicksum((-1) ** arc * flows[arc // 2] for arc in entering) == part[node])
     model.hideOutput()
-    model.setParam("limits/time", seconds)
+    model.setParams({"limits/time": seconds, "timing/clocktype": 1})  # CPU time
     model.optimize()
     if not model.getNSols():
         return None, False

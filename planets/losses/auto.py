@@ -16,7 +16,7 @@ from planets.losses.method import OUT_OF_TIME, Answer, Options
 from planets.losses.nearby import explore
 from planets.losses.sweep import Cost, Radial, Sweep
 
-_MOST_EFFORT = 3_000_000  # a unit is one look at a loop, some 6 µs
+_MOST_EFFORT = 2_000_000  # a unit is one look at a loop, some 6 µs
 _PATIENCE = 30  # fruitless shakes for each loop; fewer where there are few loops
 _DOUBT = 0.02  # a state is worth a sweep if estimated within this part of the mean loss for each loop
 _DOUBT_WITH_CABLES = 0.15  # the estimates do not see that an open cable's charging current is gone

@@ -97,11 +97,14 @@ class Exchanger:
         changes: Floats = loop.resistance * (self._size(choices - mean) ** 2 - self._size(mean) ** 2)
         if loop.iron is not None:
             changes += loop.iron[loop.switches.index(tie)] - loop.iron
-        if loop.rating is not None:
-            changes += self._penalty(loop, currents - choices[:, None]) - self._penalty(loop, currents[None])
         if self.budget:
             prices = self.budget.prices
             changes[prices[loop.switches] > max(self.spare, 0) + prices[tie]] = np.inf
+        if loop.rating is not None:
+            now = self._penalty(loop, currents[None])
+            hopeful = np.flatnonzero(changes < now)  # the others do not pay, whatever they overload
+            changes[hopeful] += self._penalty(loop, currents - choices[hopeful, None]) - now
+        self.looked_at += 3 + currents.size // 200
         return changes
 
     def exchange(self, tie: int, switch: int) -> list[int]:
@@ -143,16 +146,15 @@ class Exchanger:
             self.spare += held
             if self.spare <= 0 or not self.loops:
                 return
-            self.looked_at += 4 * len(self.loops)
             tie = min(self.loops, key=lambda tie: self.estimates(tie).min())
             if (switch := self._best_switch(tie)) == tie:
                 return
             ties = self.exchange(tie, switch)
 
     def _best_switch(self, tie: int) -> int:
-        self.looked_at += 1
         loop = self.book[self.loops[tie]]
         currents = self.currents[loop.arcs]
+        self.looked_at += 1 + currents.size // 200
         mean = loop.weights.dot(currents)
         distances = self._size(currents[: len(loop.switches)] - mean)
         best = distances.argmin()
@@ -161,7 +163,6 @@ class Exchanger:
             self._overloads(loop, currents) or (pays and self._overloads(loop, currents - currents[best]))
         )
         if hindered or loop.iron is not None or (pays and self.budget):
-            self.looked_at += 3
             changes = self.estimates(tie)
             best = changes.argmin()
             pays = changes[best] < -_NOISE * self._scale
@@ -171,6 +172,7 @@ class Exchanger:
         return bool((loop.rating < np.abs(currents).T).any())
 
     def _penalty(self, loop: Loop, choices: Complexes) -> Floats:
+        self.looked_at += 2 + choices.size // 500
         peaks = np.abs(choices) if self._one_slot else np.abs(choices).max(axis=2)
         penalty: Floats = _OVERLOAD_PRICE * self._scale * np.maximum(peaks / loop.rating - 1, 0).sum(axis=1)
         return penalty

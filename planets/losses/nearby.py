@@ -56,6 +56,23 @@ def explore(grid: Grid, options: Options, effort: float = BRIEF) -> Neighbourhoo
     return Neighbourhood([base.ties ^ change for change in better], complete)
 
 
+def retreat(grid: Grid, ties: Ties, options: Options) -> Iterator[Ties]:
+    """From a good state back to the start, giving up each time the two operations that buy least.
+
+    This finds savings that take several exchanges together, which `explore` misses if it cannot try every state.
+    """
+    sweep = Sweep(grid)
+    radial = sweep.solve(ties)
+    tree = Exchanger(LoopBook(grid, radial), radial, Budget.of_operations(grid, grid.operations(ties)))
+    while (refunds := tree.refunds()) and options.seconds_left:
+        estimates = {tie: dict(zip(tree.switches(tie), tree.estimates(tie), strict=True)) for tie, _ in refunds}
+        disturbed = tree.exchange(*min(refunds, key=lambda pair: estimates[pair[0]][pair[1]]))
+        tree.spare = 0
+        tree.descend(disturbed)
+        tree.take_currents(radial := sweep.solve(tree.ties, radial))
+        yield radial.ties
+
+
 def _further(tree: Exchanger, base: Radial) -> Iterator[tuple[Ties, float]]:
     """The exchanges within the budget that lead away from the base."""
     for tie in base.ties.intersection(tree.loops):

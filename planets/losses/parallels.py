@@ -14,7 +14,7 @@ def stand_ins(grid: Grid, doubles: list[int], paralleled: Mask) -> tuple[Complex
     """
     nodes, drawn = incidence(grid), grid.rms(grid.demand)[1:, None] + 1e-9
     closed = np.ones(grid.edge_count, dtype=bool)
-    closed[list(grid.start.difference(doubles))] = False
+    closed[[tie for tie in grid.start if grid.switchable[tie]]] = False
     together = np.abs(edge_currents(nodes, conducting(grid.z) * closed, drawn))[:, 0]
     closed[doubles] = False
     tree = np.abs(edge_currents(nodes, closed + 0j, np.hstack([drawn, nodes[:, doubles].toarray()])))

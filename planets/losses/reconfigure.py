@@ -14,6 +14,7 @@ from planets.losses.method import Answer, Method, Options, Proof
 from planets.losses.reduction import Reduction
 from planets.losses.study import Slot, Study, Verdict
 from planets.network.model import Network, State
+from planets.network.radiality import loops, parallel_circuits
 from planets.network.topology import live_nodes
 from planets.plan.model import Step
 from planets.switching.programme import sequence_change
@@ -150,7 +151,7 @@ def _confirm(reduction: Reduction, method: str, answer: Answer, seconds: float) 
         initial_loss_kw=study.judge(study.start).loss_kw,
         unsupplied=unsupplied,
         proof=answer.proof if answer.states and best.state == reduction.state(answer.states[0]) else None,
-        warnings=tuple(_warnings(best, unsupplied)),
+        warnings=tuple(_warnings(network, best, unsupplied)),
         notes=(*answer.notes, *notes),
         seconds=seconds,
         study=study,
@@ -175,7 +176,10 @@ def _choose(reduction: Reduction, answer: Answer) -> tuple[Verdict, list[str]]:
     return best, [f"By the AC load flow the method's own choice{loss} {fault}, so it was set aside."]
 
 
-def _warnings(best: Verdict, unsupplied: tuple[str, ...]) -> Iterator[str]:
+def _warnings(network: Network, best: Verdict, unsupplied: tuple[str, ...]) -> Iterator[str]:
+    for loop in loops(network, best.state, parallel_circuits(network)):
+        through = listing(network.branches[b].id for b in loop) or "a generator"
+        yield f"The state is not radial: no usable switch opens the loop through {through}."
     if best.breaches:
         others = f" (and {len(best.breaches) - 1:,} more)" if len(best.breaches) > 1 else ""
         yield f"No state within the limits was found. In the least bad one, {best.breaches[0]}{others}."

@@ -136,6 +136,11 @@ def test_starts_from_any_state(opened):
     assert reconfigure(ring(), start=State(frozenset(opened))).state.open == {"S3"}
 
 
+def test_says_so_if_the_start_has_a_loop_that_cannot_be_opened():
+    network = ring(**{name: {"locked": True} for name in ("S1", "S2", "S3", "S4", "T")})
+    assert "not radial" in reconfigure(network, start=State(frozenset())).warnings[0]
+
+
 def test_leaves_a_generators_island_alone():
     start = State(frozenset({"S6", "T"}), frozenset({Placement("G", "f")}))
     result = reconfigure(two_feeders(), start=start)
