@@ -6,13 +6,31 @@ from scipy.sparse.csgraph import connected_components
 
 from planets.network.model import Ints, Mask, Network, State
 
+_FEW_NODES = 200  # up to here, a plain walk is done before SciPy has built its matrix
+
 
 def components(network: Network, conducting: Mask) -> Ints:
     """A label for each node, the same for nodes that the given branches join."""
+    if len(network.nodes) <= _FEW_NODES:
+        return _walked_components(network, conducting.tolist())
     start, end = network.ends[conducting].T
     size = len(network.nodes)
     graph = coo_array((np.ones(len(start), dtype=bool), (start, end)), shape=(size, size))
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
+
+
+def _walked_components(network: Network, conducting: list[bool]) -> Ints:
+    labels, label = [-1] * len(network.nodes), -1
+    for first in range(len(labels)):
+        if labels[first] < 0:
+            labels[first] = label = label + 1
+            reached = [first]
+            for n in reached:
+                for b, far in network.neighbours[n]:
+                    if conducting[b] and labels[far] < 0:
+                        labels[far] = label
+                        reached.append(far)
+    return np.array(labels, dtype=np.intp)
 
 
 def inseparable(network: Network) -> Mask:

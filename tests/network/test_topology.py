@@ -3,12 +3,15 @@
 import random
 from dataclasses import replace
 
+import networkx as nx
+import numpy as np
 import pytest
 
 from planets.network.model import Branch, Network, Node, Placement, State
 from planets.network.radiality import loops, parallel_circuits
-from planets.network.topology import feeder_heads, live_nodes, substation_nodes, zones
+from planets.network.topology import components, feeder_heads, live_nodes, substation_nodes, zones
 from planets.network.validation import network_problems
+from scripts.generate import overhead_network
 from tests.brute_grid import Grid
 from tests.support import line, network_of, switch, tie, two_feeders
 from tests.tiny import tiny_case
@@ -36,6 +39,16 @@ def test_zones_end_at_switches_that_can_be_operated():
         ["a", "b", "c"],
         ["d"],
     ]
+
+
+@pytest.mark.parametrize("nodes", [60, 400])
+def test_components_agree_with_networkx(nodes):
+    network = overhead_network(nodes)
+    conducting = np.random.default_rng(0).random(len(network.branches)) < 0.8
+    graph = nx.empty_graph(nodes)
+    graph.add_edges_from(network.ends[conducting].tolist())
+    labels = components(network, conducting)
+    assert [set(np.flatnonzero(labels == k)) for k in range(labels.max() + 1)] == list(nx.connected_components(graph))
 
 
 def test_a_generator_keeps_its_island_live():
