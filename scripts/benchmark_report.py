@@ -36,7 +36,7 @@ def browser_times(report, slots):
             page.goto(report.as_uri())
             page.wait_for_selector(".usage .main-svg", state="attached")
             openings.append(page.evaluate(OPENED))
-            redraws += [page.get_by_label("Slot", exact=True).evaluate(SLIDE, slot) for slot in slots]
+            redraws += [page.locator(".slider input").evaluate(SLIDE, slot) for slot in slots]
             page.close()
         browser.close()
     return median(openings), median(redraws)

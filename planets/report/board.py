@@ -13,7 +13,7 @@ from planets.report.job_facts import JobFacts
 from planets.report.map import network_data, scene_data
 from planets.report.programme import hazard, job_summary
 
-_ROWS_ON_PAPER = 20
+_ROWS_ON_PAPER = 26
 
 
 def board_data(digest: Digest) -> Json:
@@ -24,10 +24,10 @@ def board_data(digest: Digest) -> Json:
         "network": network_data(network, settings.v_min, settings.v_max),
         "rows": rows,
         "gantt": gantt_figure(digest, rows, row_pixels=26 if len(rows) <= 16 else 22),
-        "ganttPages": [gantt_figure(digest, page, row_pixels=19) for page in pages],
+        "ganttPages": [gantt_figure(digest, page, row_pixels=17) for page in pages],
         "usage": usage_figure(digest),
         "now": min(digest.plan.now, len(case.slots)),
-        "slots": list(_slots(digest)),
+        "slots": _slots(digest),
         "jobs": [_job(digest, facts) for facts in digest.jobs],
         "steps": steps_data(network, digest.steps),
     }

@@ -10,12 +10,25 @@ from planets.plan.model import Booking
 from planets.plan.outages import load_points
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.report.figures import AMBER, BASE_LAYOUT, BLUE, GREY, INK, MUTED, RED, RULE, Json, hover, literal
+from planets.report.figures import (
+    AMBER,
+    BASE_LAYOUT,
+    BLUE,
+    GREY,
+    INK,
+    MUTED,
+    RED,
+    RULE,
+    Json,
+    hover,
+    literal,
+    text_width,
+)
 from planets.report.job_facts import JobFacts
 from planets.week.calendar import Calendar
 
 _SIDES = {"l": 220, "r": 12, "autoexpand": False}  # fixed, so that the two charts and the page's cursor line up
-_LABEL_LENGTH = 32
+_LABEL_PIXELS = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +41,7 @@ class BarStyle:
 
 BARS = {  # from back to front
     "previous plan": BarStyle("#e6e9ed", MUTED, thickness=0.88),
-    "left out": BarStyle("white", RED),
+    "left out": BarStyle("rgba(255,255,255,0.4)", RED, thickness=0.3),
     "isolated, waiting": BarStyle("white", RED, "."),
     "done": BarStyle(GREY, MUTED),
     "planned": BarStyle(BLUE, BLUE),
@@ -42,7 +55,6 @@ class _Bar:
     kind: str
     slots: range
     hover: str
-    text: str = ""
 
 
 def gantt_rows(digest: Digest) -> list[str]:
@@ -88,7 +100,7 @@ def usage_figure(digest: Digest) -> Json:
     for row, (name, used, capacity) in enumerate(strips):
         traces += _strip(calendar, len(strips) - 1 - row, name, used, capacity)
         limit = f" of {wording.figure(max(capacity))}" if capacity else ""
-        labels.append(f"{literal(name, 16)}, peak {wording.figure(max(used))}{limit} ")
+        labels.append(f"{literal(name, 115)}, peak {wording.figure(max(used))}{limit} ")
     ticks = {"tickvals": [row + 0.4 for row in reversed(range(len(strips)))], "ticktext": labels}
     layout = {
         **BASE_LAYOUT,
@@ -109,9 +121,10 @@ def time_range(digest: Digest) -> tuple[datetime, datetime]:
 
 
 def _label(digest: Digest, job: str) -> str:
-    description = digest.job_by_id[job].job.description if job in digest.job_by_id else "cancelled"
-    room = _LABEL_LENGTH - len(job)
-    return f"{literal(description, room) if room > 4 else ''}  <b>{literal(job, _LABEL_LENGTH - 6)}</b> "
+    facts = digest.job_by_id.get(job)
+    description = f"{'' if facts.booking else 'LEFT OUT '}{facts.job.description}" if facts else "CANCELLED"
+    room = _LABEL_PIXELS - text_width(job)
+    return f"{literal(description, room) if room > 30 else ''}  <b>{literal(job, _LABEL_PIXELS - 20)}</b> "
 
 
 def _slots(booking: Booking) -> range:
@@ -131,11 +144,12 @@ def _job_bars(digest: Digest, facts: JobFacts) -> Iterator[_Bar]:
     dates = wording.span(calendar, _slots(booking)) if booking else ""
     said = hover(job.id, job.description, dates, f"Priority {job.priority}. {wording.remarks(facts)}")
     if booking is None:
-        first = min(max(job.fixed or job.earliest, 1), len(calendar))
+        first = min(max(job.fixed or job.earliest, digest.plan.now), len(calendar))
         last = first + job.duration - 1 if job.fixed else job.due or len(calendar)
-        yield _Bar("left out", range(first, min(max(first, last), len(calendar)) + 1), said, "left out")
+        yield _Bar("left out", range(first, min(max(first, last), len(calendar)) + 1), said)
         return
-    yield _Bar("isolated, waiting", range(facts.isolated.start, booking.start) if job.fault else range(0), said)
+    if job.fault and facts.isolated.start < booking.start:  # it ends behind the repair's bar, to span any gap
+        yield _Bar("isolated, waiting", range(facts.isolated.start, booking.start + 1), said)
     kind = "fault" if job.fault else "late" if facts.late_slots else "planned"
     yield _Bar("done" if booking.end < digest.plan.now else kind, _slots(booking), said)
 
@@ -157,9 +171,6 @@ def _bar_trace(calendar: Calendar, kind: str, bars: list[tuple[int, _Bar]]) -> J
         "x": [_milliseconds(start, end) for start, end in times],
         "width": style.thickness,
         "marker": {"color": style.fill, "line": {"color": style.outline, "width": 1}, "pattern": pattern},
-        "text": [bar.text for _, bar in bars],
-        "textfont": {"color": style.outline, "size": 11},
-        "insidetextanchor": "middle",
         "hovertext": [bar.hover for _, bar in bars],
         "hoverinfo": "text",
     }
@@ -228,7 +239,7 @@ def _strip(calendar: Calendar, floor: int, name: str, used: Sequence[float], cap
         "mode": "lines",
         "x": [moment.isoformat() for slot in calendar.slots for moment in (slot.start, slot.end)],
         "y": [floor + most * scale for most in capacity for _ in range(2)],
-        "line": _pen(INK),
+        "line": {**_pen(INK), "shape": "hv"},
         "hoverinfo": "skip",
     }
     return [bars, line] if capacity else [bars]

@@ -1,9 +1,11 @@
 """The reports as HTML: each is one file that opens offline."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from planets.network.flow import LoadFlow
 from planets.network.model import Network, State
+from planets.plan.changes import NewCut
 from planets.plan.model import Step
 from planets.report.assets import templates
 from planets.report.board import board_data, steps_data
@@ -29,7 +31,16 @@ def plan_context(digest: Digest) -> Json:
         "bar_styles": BARS,
         "by_slot": sheets_by_slot(digest),
         "by_job": sheets_by_job(digest),
+        "new_cuts": _alike(digest.changes.new_cuts if digest.changes else ()),
     }
+
+
+def _alike(cuts: Sequence[NewCut]) -> list[list[NewCut]]:
+    """In groups that differ only in their load point."""
+    groups = defaultdict(list)
+    for cut in cuts:
+        groups[cut.since, cut.notice.end, cut.notice.outlasts_week, cut.notice.jobs].append(cut)
+    return list(groups.values())
 
 
 def reconfiguration_page(
@@ -55,8 +66,8 @@ def reconfiguration_page(
         "data": data,
         "old": old[1],
         "new": new[1],
-        "opened": sorted(after.open - before.open),
-        "closed": sorted(before.open - after.open),
+        "opened": sorted(after.open - before.open, key=network.branch_index.__getitem__),
+        "closed": sorted(before.open - after.open, key=network.branch_index.__getitem__),
         "sheet": Sheet("From the present state to the new one", list(enumerate(steps, 1))),
     }
     return templates().get_template("reconfiguration.html").render(context)

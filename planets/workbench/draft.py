@@ -20,6 +20,7 @@ from planets.plan.case import Case
 
 _LAYOUTS = {layout.name: layout for layout in NETWORK_TABLES + WEEK_TABLES}
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
+_LAST_ROW = 1_048_576  # Excel's
 _WORDS = ("id", "text", "reference", "list")
 
 
@@ -43,6 +44,9 @@ class Draft:
     def tables(self) -> dict[str, Table]:
         """Those that exist."""
         return {name: table for book in self.books for name, table in book.tables.items()}
+
+    def tables_in(self, source: Path) -> dict[str, Table]:
+        return {name: table for book in self.books if book.path == source for name, table in book.tables.items()}
 
     @property
     def case(self) -> Case | None:
@@ -76,8 +80,8 @@ class Draft:
     def with_cells(self, name: str, texts: Mapping[tuple[int, str], str]) -> Self:
         """With this typed into cells, by row and column. A column that is not there is added."""
         table = self.table(name)
-        if any(row <= table.header_row for row, _ in texts):
-            raise InputError([Problem("The headers cannot be edited here.", "Edit them in the file.")])
+        if not all(table.header_row < row <= _LAST_ROW for row, _ in texts):
+            raise InputError([Problem("That row is not part of the table.", "Edit it in the file.")])
         for (row, column), text in texts.items():
             if (position := position_of(table, column)) is None:
                 if not text:

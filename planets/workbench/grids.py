@@ -43,6 +43,8 @@ def grid_data(draft: Draft, view: str) -> Json:
     ]
     used = {*names.values(), *(absent if view in ("jobs", "generators", "slots") else ())}
     columns = [*names.values(), *absent]
+    if view == "settings":
+        used = {"setting", "value"}
     if view == "switches":
         rows, columns, used = (
             [row for row in rows if row["cells"].get("switch")],

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import count, zip_longest
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 from zipfile import ZipFile, is_zipfile
 
 from planets.errors import InputError, Problem
@@ -25,6 +25,12 @@ from planets.workbench.xlsx_patch import patch_workbook
 _DECLARATION = re.compile(r'"?sep=."?\s*$', re.IGNORECASE)
 
 
+class _Saving(NamedTuple):
+    home: Path  # the file or folder that will hold the tables
+    writes: dict[Path, bytes]
+    said: str
+
+
 @dataclass(frozen=True)
 class Files:
     """The network and the week as they were when opened."""
@@ -36,6 +42,7 @@ class Files:
 
     @classmethod
     def open(cls, network: Path, week: Path) -> Self:
+        week = network if week.resolve() == network.resolve() else week  # one file must be written once
         # The bytes come first: a change between the two readings then shows as a change on disk.
         return cls(network, week, _contents(network) | _contents(week), Draft.open(network, week))
 
@@ -45,35 +52,20 @@ class Files:
 
     def save(self, draft: Draft, as_copy: bool = False) -> tuple["Files", str]:
         """The files that now hold the draft, and a sentence on where it went."""
-        edited = [table.sheet for name, table in draft.tables.items() if self._edits(name, draft)]
-        if clashes := [] if as_copy else [sheet.path.name for sheet in edited if sheet.path in self.changed_on_disk()]:
-            message = f"Nothing was saved: {listing(dict.fromkeys(clashes))} has changed on disk since it was opened."
+        edited = {table.sheet.path for name, table in draft.tables.items() if self._edits(name, draft)}
+        if not as_copy and (clashes := [path.name for path in self.changed_on_disk() if path in edited]):
+            message = f"Nothing was saved: {listing(clashes)} has changed on disk since it was opened."
             raise InputError([Problem(message, "Save your edits as a copy, or drop them and open it again.")])
 
-        writes: dict[Path, bytes] = {}
-        homes, said = {self.network: self.network, self.week: self.week}, []
-        for source in [path for path in homes if any(path in (sheet.path, sheet.path.parent) for sheet in edited)]:
-            new = self._edited_contents(source, draft)
-            if new is None:
-                homes[source] = _spare(source.with_suffix(".xlsx"))
-                writes[homes[source]] = _as_workbook(source, draft)
-                said.append(f"{source.name} cannot take these edits, so its tables are now in {homes[source]}.")
-            elif as_copy or any(map(_is_open_elsewhere, new)):
-                homes[source] = _spare(source.resolve())
-                kept = {path: content for path, content in self.contents.items() if path.parent == source}
-                writes |= {homes[source] / path.relative_to(source): content for path, content in (kept | new).items()}
-                said.append(
-                    f"Saved a copy as {homes[source]}.{'' if as_copy else ' The file is open in another program.'}"
-                )
-            else:
-                writes |= {_backup(path): self.contents[path] for path in new if path in self.contents} | new
-                said.append(f"Saved {source.name}; the version before is in the backups folder.")
-
+        sources = dict.fromkeys(book.path for book in draft.books if any(self._edits(n, draft) for n in book.tables))
+        savings = {source: self._saving(source, draft, as_copy) for source in sources}
+        writes = {path: content for saving in savings.values() for path, content in saving.writes.items()}
         for wanted, path in zip(writes, write_files(writes), strict=True):
             if path != wanted:
                 message = f"{wanted.name} is open in another program, so the edits went to {path}."
                 raise InputError([Problem(message, "Close it there, and save again.")])
-        return Files.open(homes[self.network], homes[self.week]), " ".join(said)
+        homes = (savings[path].home if path in savings else path for path in (self.network, self.week))
+        return Files.open(*homes), " ".join(saving.said for saving in savings.values())
 
     def is_edited(self, draft: Draft) -> bool:
         return any(self._edits(name, draft) for name in draft.tables)
@@ -89,9 +81,25 @@ class Files:
             if new != old
         }
 
+    def _saving(self, source: Path, draft: Draft, as_copy: bool) -> _Saving:
+        new = self._edited_contents(source, draft)
+        if new is None:
+            home = _spare(source.with_suffix(".xlsx"))
+            said = f"{source.name} cannot take these edits, so its tables are now in {home}."
+            return _Saving(home, {home: _as_workbook(source, draft)}, said)
+        if as_copy or any(map(_is_open_elsewhere, new)):
+            home = _spare(source.resolve())
+            kept = {path: old for path, old in self.contents.items() if path.parent == source and _is_text(path)}
+            writes = {home / path.relative_to(source): content for path, content in (kept | new).items()}
+            why = "" if as_copy else " The file is open in another program."
+            return _Saving(home, writes, f"Saved a copy as {home}.{why}")
+        backups = {_backup(path): self.contents[path] for path in new if path in self.contents}
+        names = listing(path.name for path in new)
+        return _Saving(source, backups | new, f"Saved {names}; what was there before is in the backups folder.")
+
     def _edited_contents(self, source: Path, draft: Draft) -> dict[Path, bytes] | None:
         """None for a kind of file that cannot be patched: .xls, .ods, or a lone CSV file that needs a second table."""
-        own = {name: t.sheet for name, t in draft.tables.items() if source in (t.sheet.path, t.sheet.path.parent)}
+        own = {name: table.sheet for name, table in draft.tables_in(source).items()}
         edits = {name: cells for name in own if (cells := self._edits(name, draft))}
         if all(own[name].dialect for name in edits):
             return {own[name].path: _as_csv(own[name], self.contents.get(own[name].path, b"")) for name in edits}
@@ -100,12 +108,14 @@ class Files:
         return {source: patch_workbook(self.contents[source], {own[name].name: edits[name] for name in edits})}
 
 
+def _is_text(path: Path) -> bool:
+    return path.suffix.lower() in TEXT_SUFFIXES
+
+
 def _contents(path: Path) -> dict[Path, bytes]:
     found = {}
-    with suppress(OSError):  # the readers say what is wrong with a file that is missing or locked
-        for file in (
-            [each for each in path.iterdir() if each.suffix.lower() in TEXT_SUFFIXES] if path.is_dir() else [path]
-        ):
+    for file in filter(_is_text, path.glob("*")) if path.is_dir() else [path]:
+        with suppress(OSError):  # the readers say what is wrong with a file that is missing or locked
             found[file] = file.read_bytes()
     return found
 
@@ -159,5 +169,5 @@ def _as_workbook(source: Path, draft: Draft) -> bytes:
     def plain(cells: Sequence[Cell]) -> list[Cell]:
         return [cell if isinstance(cell, str | float | datetime) else shown(cell) for cell in cells]
 
-    tables = [table for table in draft.tables.values() if table.sheet.path == source]
+    tables = draft.tables_in(source).values()
     return workbook_of([Grid(t.layout, list(t.headers), [plain(row) for row in t.rows.values()]) for t in tables])

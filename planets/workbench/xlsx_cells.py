@@ -10,7 +10,7 @@ from openpyxl.utils import coordinate_to_tuple, get_column_letter
 Value = str | int | float | None
 
 # What XML cannot hold, and what Excel would take for its own way of writing such a character.
-_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufdd0\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def named(parent: Document | Element, name: str) -> list[Element]:

@@ -6,6 +6,7 @@ So the file is treated as the zip of XML parts that it is, and only the parts co
 
 import io
 import posixpath
+import re
 from collections.abc import Mapping
 from itertools import count
 from xml.dom.minidom import Document, Element
@@ -23,6 +24,9 @@ _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relation
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _EMPTY_SHEET = b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData/></worksheet>'
 _TYPES = "[Content_Types].xml"
+# minidom writes &#10; back as a bare line end, which in an attribute reads as a space. So its & is hidden meanwhile.
+_WHITESPACE_REFERENCE = re.compile(rb"&(?=#(?:9|10|13|x[9ADad]);)")
+_SHIELD = "\ufdd0".encode()
 
 
 def patch_workbook(content: bytes, edits: Mapping[str, Cells]) -> bytes:
@@ -60,7 +64,7 @@ class _Workbook:
     def xml(self, part: str) -> Document:
         """A part to be changed."""
         if part not in self._edited:
-            self._edited[part] = parseString(self._parts[part])
+            self._edited[part] = parseString(_WHITESPACE_REFERENCE.sub(_SHIELD, self._parts[part]))
         return self._edited[part]
 
     def related(self, part: str, kind: str) -> dict[str, str]:
@@ -104,7 +108,8 @@ class _Workbook:
         packed = io.BytesIO()
         with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
             for name, content in self._parts.items():
-                archive.writestr(name, self._edited[name].toxml("UTF-8", True) if name in self._edited else content)
+                edited = self._edited.get(name)
+                archive.writestr(name, edited.toxml("UTF-8", True).replace(_SHIELD, b"&") if edited else content)
         return packed.getvalue()
 
     def _read(self, part: str) -> Document:

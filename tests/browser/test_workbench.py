@@ -114,6 +114,10 @@ def test_switching_by_hand(page, tmp_path):
         expect(alarms).to_contain_text("A loop runs through")
         press(page, "Undo")
         expect(alarms).to_contain_text("Radial")
+        press(page, "Start again")
+        expect(page.locator("#moves li")).to_have_count(0)
+        click(map, "T")
+        expect(alarms).to_contain_text("A loop runs through T")
 
 
 def test_pasting_rows_and_a_file_that_changes_on_disk(page, tmp_path):

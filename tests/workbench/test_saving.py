@@ -112,9 +112,19 @@ def test_one_workbook_may_hold_both_network_and_week(tmp_path):
         for row in rows:
             sheet.append(row)
     book.save(both := tmp_path / "both.xlsx")
-    session = Session(both, both, tmp_path / "out")
+    session = Session(both, tmp_path / ".." / tmp_path.name / both.name, tmp_path / "out")
     type_in(session, "branches", 2, "remote", "yes")
     type_in(session, "jobs", 2, "duration", "3")
     session.save()
     case = read_case(both, both)
     assert (case.network.branch("S").remote, case.week.jobs[0].duration) == (True, 3)
+
+
+def test_a_workbook_inside_the_networks_folder_is_saved_by_itself(tmp_path):
+    network, week = write_files(tmp_path)
+    session = Session(network, week.rename(network / week.name), tmp_path / "out")
+    type_in(session, "jobs", 3, "duration", "2")
+    type_in(session, "branches", 2, "remote", "yes")
+    session.save()
+    case = read_case(network, network / week.name)
+    assert (case.network.branch("S1").remote, case.week.jobs[0].duration) == (True, 2)

@@ -72,3 +72,9 @@ def test_an_excel_table_takes_in_new_rows():
 def test_a_missing_sheet_is_added():
     sheet = patched(workbook(lambda sheet: sheet.write(0, 0, "id")), {(1, 1): "setting"}, "settings")
     assert [list(each.values) for each in sheet.parent] == [[("id",)], [("setting",)]]
+
+
+def test_a_drop_down_keeps_the_line_break_in_its_prompt():
+    rule = {"validate": "list", "source": ["yes", "no"], "input_message": "Choose\none"}
+    sheet = patched(workbook(lambda sheet: sheet.data_validation("A1:A9", rule)), {(1, 1): "yes"})
+    assert [each.prompt for each in sheet.data_validations.dataValidation] == ["Choose\none"]

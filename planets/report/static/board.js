@@ -46,6 +46,7 @@ export class Board {
     if (job.start !== null) this.showSlot(Math.min(Math.max(job.start, 1), this.data.slots.length));
     this.map.frame([...job.area, ...job.moved, ...job.switches.flatMap((b) => this.#nearEnds(b))]);
     this.#fillCard(job);
+    this.root.scrollIntoView({ block: "nearest" });
   }
 
   /** The job whose work area is at a place on the map, in the state shown. */

@@ -6,7 +6,7 @@ export function enliven(root, on) {
     const { job, step, print } = target.dataset;
     if (job) on.job(job);
     if (step) on.step(Number(step));
-    if (job || step) root.querySelector("#board").scrollIntoView({ block: "nearest" });
+    if (step) root.querySelector("#board").scrollIntoView({ block: "nearest" });
     if (target.name === "by") root.querySelector("#programme").dataset.by = target.value;
     if (print) {
       document.body.dataset.printing = print;

@@ -11,7 +11,7 @@ function distanceToLine([x, y], [x0, y0], [x1, y1]) {
 }
 
 /** The `{kind, index}` nearest to a point, or null. Switch symbols and nodes win over the lines through them. */
-export function pick(scene, point, scale) {
+export function pick(scene, marks, point, scale) {
   const { network } = scene;
   let [found, nearest] = [null, REACH_PIXELS];
   const offer = (kind, index, distance, handicap) => {
@@ -20,8 +20,7 @@ export function pick(scene, point, scale) {
   };
   const distanceTo = ([x, y]) => Math.hypot(x - point[0], y - point[1]);
   network.paths.forEach((path, b) => {
-    const stubbed = network.isFarTie(b) && scene.open.has(b);
-    if (stubbed) return network.stubEnds(b).forEach((end) => offer("branch", b, distanceTo(end), 0));
+    if (scene.isStubbed(b, marks)) return network.stubEnds(b).forEach((end) => offer("branch", b, distanceTo(end), 0));
     if (network.branches.switch[b]) offer("branch", b, distanceTo(network.middle(b)), 0);
     for (let k = 1; k < path.length; k++) offer("branch", b, distanceToLine(point, path[k - 1], path[k]), 4);
   });
@@ -47,7 +46,10 @@ function supplyOf(scene, head, dead) {
 
 function nodeFacts(scene, n) {
   const { nodes, sources } = scene.network;
-  const demand = [nodes.kw[n] && `${figure(nodes.kw[n])} kW`, nodes.customers[n] && counted(nodes.customers[n], "customer")];
+  const demand = [
+    nodes.kw[n] && `${figure(nodes.kw[n])} kW`,
+    nodes.customers[n] && counted(nodes.customers[n], "customer"),
+  ];
   return [
     [sources.includes(n) ? "Source" : "Node", ...demand, nodes.generates[n] && "generation"].filter(Boolean).join(", "),
     supplyOf(scene, scene.feeder[n], scene.isDead(n)),
@@ -61,7 +63,8 @@ function branchFacts(scene, b) {
   const open = scene.open.has(b);
   const position = `${open ? "Open" : "Closed"}${scene.isOffNormal(b) ? ", off normal" : ""}`;
   const carries = scene.flow && !open && !scene.isDead(from);
-  const share = carries && branches.maxA[b] ? `, ${figure(100 * scene.loading(b))}% of ${figure(branches.maxA[b])} A` : "";
+  const share =
+    carries && branches.maxA[b] ? `, ${figure(100 * scene.loading(b))}% of ${figure(branches.maxA[b])} A` : "";
   return [
     `${branches.switch[b] ? `Switch (${branches.switch[b]})` : "Line"} from ${nodes.id[from]} to ${nodes.id[to]}`,
     branches.switch[b] && `${position}${branches.locked[b] ? ", locked" : ""}`,

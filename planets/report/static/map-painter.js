@@ -45,7 +45,12 @@ export class Painter {
     const inside = new Set(nodes);
     const joins = (n) => network.neighbours[n].filter(([b, far]) => far > n && inside.has(far) && !network.isFarTie(b));
     const lines = nodes.flatMap(joins);
-    const dots = nodes.map((n) => network.point(n)).map(([x, y]) => [[x, y], [x + 0.01, y]]);
+    const dots = nodes
+      .map((n) => network.point(n))
+      .map(([x, y]) => [
+        [x, y],
+        [x + 0.01, y],
+      ]);
     return [...lines.map(([b]) => network.paths[b]), ...dots];
   }
 
@@ -54,7 +59,10 @@ export class Painter {
     const dead = [...scene.feeder.keys()].filter((n) => scene.isDead(n));
     this.#stroke(this.#pathsWithin(dead), { colour: "#d5dae0", width: 9 });
     this.#stroke([...this.#pathsWithin(marks.nodes), ...marks.branches.map((b) => network.paths[b])], STYLES.picked);
-    this.#stroke(scene.loops.flat().map((b) => network.paths[b]), STYLES.loop);
+    this.#stroke(
+      scene.loops.flat().map((b) => network.paths[b]),
+      STYLES.loop,
+    );
     for (const job of scene.work) {
       const [paths, style] = [this.#pathsWithin(job.area), job.fault ? STYLES.fault : STYLES.work];
       this.#stroke(paths, { colour: INK, width: style.width + 2 });
@@ -71,21 +79,12 @@ export class Painter {
       const open = scene.open.has(b);
       const style = open ? STYLES.open : scene.isDead(network.branches.from[b]) ? STYLES.dead : colours.style(b);
       if (!batches.has(style)) batches.set(style, []);
-      batches.get(style).push(...(this.#isStubbed(b, marks) ? this.#stubs(b) : [path]));
+      batches.get(style).push(...(scene.isStubbed(b, marks) ? network.stubs(b) : [path]));
     });
     const thinning = this.detail < 4 ? 0.7 : 1;
     for (const [style, paths] of [...batches].sort(([one], [other]) => one.width - other.width)) {
       this.#stroke(paths, { ...style, width: style.width * thinning });
     }
-  }
-
-  #isStubbed(b, marks) {
-    const picked = marks.branches.includes(b) || (marks.target?.kind === "branch" && marks.target.index === b);
-    return this.network.isFarTie(b) && this.scene.open.has(b) && !picked;
-  }
-
-  #stubs(b) {
-    return this.network.paths[b].map((end, k) => [end, this.network.stubEnds(b)[k]]);
   }
 
   #nodes() {
@@ -108,7 +107,7 @@ export class Painter {
       if (scene.isOffNormal(b)) return offNormal.push(b);
       const marked = marks.branches.includes(b);
       if (!marked && detail < (open ? DETAIL.ties : DETAIL.switches)) return;
-      for (const point of this.#isStubbed(b, marks) ? network.stubEnds(b) : [network.middle(b)]) {
+      for (const point of scene.isStubbed(b, marks) ? network.stubEnds(b) : [network.middle(b)]) {
         this.#symbol("square", point, Math.min(1.5 + detail / 16, 4), open ? "#fff" : "#66727f", "#66727f");
         if (marked || detail > DETAIL.switchIds) this.#label(network.branches.id[b], point, marked ? 3 : 6);
       }
@@ -166,13 +165,25 @@ export class Painter {
     context.beginPath();
     if (shape === "circle") context.arc(x, y, size, 0, 2 * Math.PI);
     if (shape === "square") context.rect(x - size, y - size, 2 * size, 2 * size);
-    const corners = { diamond: [[0, -1], [1, 0], [0, 1], [-1, 0]], triangle: [[0, -1], [1, 0.8], [-1, 0.8]] }[shape];
+    const corners = {
+      diamond: [
+        [0, -1],
+        [1, 0],
+        [0, 1],
+        [-1, 0],
+      ],
+      triangle: [
+        [0, -1],
+        [1, 0.8],
+        [-1, 0.8],
+      ],
+    }[shape];
     corners?.forEach(([right, down]) => context.lineTo(x + right * size, y + down * size));
     context.closePath();
     Object.assign(context, { fillStyle: fill, strokeStyle: outline, lineWidth: width });
     context.fill();
     context.stroke();
-    if (size > 6 && fill !== "transparent") this.#taken.push([x - size, y - size, 2 * size, 2 * size]);
+    if (size > 3 && fill !== "transparent") this.#taken.push([x - size, y - size, 2 * size, 2 * size]);
   }
 
   /** Labels of a lower `rank` get the first choice of place. */
@@ -184,22 +195,31 @@ export class Painter {
   #drawLabels() {
     const { context } = this;
     for (const label of this.#labels.sort((one, other) => one.rank - other.rank)) {
-      context.font = `${label.bold || label.fill ? 600 : 400} 11px system-ui, sans-serif`;
+      context.font = `${label.bold || label.fill ? 600 : 400} 11px "Segoe UI", Helvetica, Arial, sans-serif`;
       const box = this.#freeBox(label, context.measureText(label.text).width + 6);
       if (!box) continue;
       this.#taken.push(box);
-      context.fillStyle = label.fill ?? "#ffffffd0";
-      context.fillRect(...box);
+      Object.assign(context, { fillStyle: label.fill, strokeStyle: "#fff", lineWidth: 3.5 });
+      if (label.fill) context.fillRect(...box);
+      else context.strokeText(label.text, box[0] + 3, box[1] + 11.5);
       context.fillStyle = label.colour ?? INK;
       context.fillText(label.text, box[0] + 3, box[1] + 11.5);
     }
   }
 
+  /** An id goes only above or below its symbol: beside it, it could be taken for its neighbour's. */
   #freeBox({ pixel: [x, y], gap = 8, rank }, width) {
     const [above, level, below] = [y - gap - LABEL_HEIGHT, y - LABEL_HEIGHT / 2, y + gap];
     const [left, centred, right] = [x - gap - width, x - width / 2, x + gap];
-    const corners = [[centred, above], [centred, below], [right, level], [left, level], [right, above], [left, below]];
-    const boxes = corners.map((corner) => [...corner, width, LABEL_HEIGHT]);
+    const corners = [
+      [centred, above],
+      [centred, below],
+      [right, level],
+      [left, level],
+      [right, above],
+      [left, below],
+    ];
+    const boxes = corners.slice(0, rank > 5 ? 2 : 6).map((corner) => [...corner, width, LABEL_HEIGHT]);
     const isFree = ([x0, y0, w0, h0]) =>
       x0 >= 0 &&
       x0 + w0 <= this.viewport.width &&

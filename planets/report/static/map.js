@@ -61,7 +61,10 @@ export class NetworkMap {
   }
 
   frame(nodes, lines = CLOSE_UP) {
-    this.viewport.frame(nodes.map((n) => this.network.point(n)), lines * this.network.spacing);
+    this.viewport.frame(
+      nodes.map((n) => this.network.point(n)),
+      lines * this.network.spacing,
+    );
   }
 
   /** Ring a node or branch, and bring it to the centre: `always`, or only if it is out of sight. */
@@ -106,7 +109,7 @@ export class NetworkMap {
   }
 
   #at(pixel) {
-    return pick(this.scene, this.viewport.toPoint(pixel), this.viewport.scale);
+    return pick(this.scene, this.#marks, this.viewport.toPoint(pixel), this.viewport.scale);
   }
 
   #hover(pixel) {
@@ -131,7 +134,9 @@ export class NetworkMap {
     const list = this.part("matches");
     if (!text) this.mark({ target: null });
     const own = this.searchable.filter(({ id, name }) => `${id} ${name}`.toLowerCase().includes(text));
-    const found = this.network.find(text, MOST_MATCHES).map((hit) => ({ ...hit, choose: () => this.reveal(hit, true) }));
+    const found = this.network
+      .find(text, MOST_MATCHES)
+      .map((hit) => ({ ...hit, choose: () => this.reveal(hit, true) }));
     const inexact = ({ id }) => id.toLowerCase() !== text;
     const matches = [...own, ...found].sort((one, other) => inexact(one) - inexact(other)).slice(0, MOST_MATCHES);
     const choice = (match) =>
@@ -139,7 +144,9 @@ export class NetworkMap {
         list.hidden = true;
         match.choose();
       });
-    list.replaceChildren(...(matches.length ? matches.map(choice) : [element("p", {}, "Nothing has that id or name.")]));
+    list.replaceChildren(
+      ...(matches.length ? matches.map(choice) : [element("p", {}, "Nothing has that id or name.")]),
+    );
     list.hidden = !text;
   }
 

@@ -3,6 +3,17 @@
 export const DEAD = -2;
 export const NO_FEEDER = -1; // in a substation, or on a generator
 
+const ARC_STEPS = 12;
+
+/** A straight tie across a schematic would run through other feeders' nodes, and seem to join them. */
+function arc([x0, y0], [x1, y1]) {
+  return Array.from({ length: ARC_STEPS + 1 }, (_, k) => {
+    const along = k / ARC_STEPS;
+    const aside = 0.55 * along * (1 - along);
+    return [x0 + along * (x1 - x0) + aside * (y1 - y0), y0 + along * (y1 - y0) - aside * (x1 - x0)];
+  });
+}
+
 export class Network {
   constructor(data) {
     Object.assign(this, data);
@@ -28,8 +39,9 @@ export class Network {
     return [this.nodes.x[n], this.nodes.y[n]];
   }
 
-  /** Where a branch's symbol stands: half way along its last stretch. */
+  /** Where a branch's symbol stands: half way along its last stretch, or a third along its arc, clear of the rows. */
   middle(b) {
+    if (this.isFarTie(b)) return this.paths[b][ARC_STEPS / 3];
     const [[x0, y0], [x1, y1]] = this.paths[b].slice(-2);
     return [(x0 + x1) / 2, (y0 + y1) / 2];
   }
@@ -39,8 +51,16 @@ export class Network {
     return this.schematic && !this.branches.trunk[b];
   }
 
+  stubs(b) {
+    const ends = this.ends(b).map((n) => this.point(n));
+    return ends.map(([x, y]) => [
+      [x, y],
+      [x + 0.4 * this.spacing, y + 0.4 * this.rowHeight],
+    ]);
+  }
+
   stubEnds(b) {
-    return this.paths[b].map(([x, y]) => [x + 0.4 * this.spacing, y + 0.4 * this.rowHeight]);
+    return this.stubs(b).map(([, end]) => end);
   }
 
   /** For each node, the branch by which its feeder leaves a substation; or NO_FEEDER, or DEAD. */
@@ -62,7 +82,10 @@ export class Network {
   find(text, most) {
     const wanted = text.toLowerCase();
     const [exact, partial] = [[], []];
-    for (const [kind, table] of [["branch", this.branches], ["node", this.nodes]]) {
+    for (const [kind, table] of [
+      ["branch", this.branches],
+      ["node", this.nodes],
+    ]) {
       table.id.forEach((id, index) => {
         const words = [id.toLowerCase(), table.name[index].toLowerCase()];
         if (!words.some((word) => word.includes(wanted))) return;
@@ -74,13 +97,17 @@ export class Network {
 
   #path(b) {
     const points = this.ends(b).map((n) => this.point(n));
-    if (!this.branches.trunk[b]) return points;
+    if (!this.schematic) return points;
+    if (this.isFarTie(b)) return arc(...points);
     const [upper, lower] = points.sort((one, other) => one[0] - other[0]);
     return upper[1] === lower[1] ? [upper, lower] : [upper, [upper[0], lower[1]], lower];
   }
 
   #medianLength() {
-    const lengths = this.paths.map((path) => path.slice(-2)).map(([a, b]) => Math.hypot(a[0] - b[0], a[1] - b[1]));
+    const lengths = this.paths
+      .filter((path) => path.length < ARC_STEPS)
+      .map((path) => path.slice(-2))
+      .map(([a, b]) => Math.hypot(a[0] - b[0], a[1] - b[1]));
     const sorted = Float64Array.from(lengths.filter(Boolean)).sort();
     return sorted[sorted.length >> 1] ?? 1;
   }
@@ -99,6 +126,12 @@ export class Scene {
 
   isOffNormal(b) {
     return this.open.has(b) !== this.network.normalOpen.has(b);
+  }
+
+  /** Whether a branch is drawn as two stubs. One that the map's `marks` pick out is drawn in full. */
+  isStubbed(b, marks) {
+    if (!this.network.isFarTie(b) || !this.open.has(b)) return false;
+    return !marks.branches.includes(b) && !(marks.target?.kind === "branch" && marks.target.index === b);
   }
 
   feederOf(b) {

@@ -30,7 +30,10 @@ export class Stepper {
     if (step.switch !== null) this.map.reveal({ kind: "branch", index: step.switch });
     else if (step.node !== null) this.map.reveal({ kind: "node", index: step.node });
     else if (this.jobs.has(step.job)) this.map.reveal({ kind: "node", index: this.jobs.get(step.job).area[0] });
-    const after = [step.loading && `${figure(100 * step.loading)}% loading`, step.voltage && `${figure(step.voltage, 3)} pu`];
+    const after = [
+      step.loading && `${figure(100 * step.loading)}% loading`,
+      step.voltage && `${figure(step.voltage, 3)} pu`,
+    ];
     this.text.replaceChildren(
       element("b", {}, `${number}. ${step.text}`),
       ` ${step.effect} `,

@@ -28,7 +28,8 @@ export class Grid {
 
   async open(view) {
     const data = await call(`tables/${view}`);
-    if (view !== this.view) [this.#first, this.part("filter").value, this.part("note").textContent] = [0, "", data.note];
+    if (view !== this.view)
+      [this.#first, this.part("filter").value, this.part("note").textContent] = [0, "", data.note];
     Object.assign(this, { view, data });
     this.part("add").hidden = !data.grows;
     this.#draw();
@@ -99,7 +100,13 @@ export class Grid {
     };
     const last = this.data.grows ? button("×", remove, { ariaLabel: `Delete ${rowName(row)}` }) : row.note;
     const cells = this.columns.map((column) => element("td", {}, this.#cell(row, column)));
-    row.element = element("tr", {}, element("th", {}, row.number), ...cells, element("td", { className: "muted" }, last));
+    row.element = element(
+      "tr",
+      {},
+      element("th", {}, row.number),
+      ...cells,
+      element("td", { className: "muted" }, last),
+    );
     return row.element;
   }
 
@@ -147,7 +154,11 @@ export class Grid {
 
   /** A block copied from a spreadsheet fills the cells to the right and below, with new rows as needed. */
   async #paste(event, row, column) {
-    const block = event.clipboardData.getData("text").replace(/\r?\n$/, "").split(/\r?\n/).map((line) => line.split("\t"));
+    const block = event.clipboardData
+      .getData("text")
+      .replace(/\r?\n$/, "")
+      .split(/\r?\n/)
+      .map((line) => line.split("\t"));
     if (block.length === 1 && block[0].length === 1) return;
     event.preventDefault();
     const [top, left] = [this.rows.indexOf(row), this.columns.indexOf(column)];

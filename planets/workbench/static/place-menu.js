@@ -17,7 +17,9 @@ export function placeId(network, { kind, index }) {
 /** `actions` maps each label to what it does. */
 export function openMenu(map, target, pixel, actions) {
   closeMenu();
-  const lines = describe(map.scene, target).slice(0, 2).map((line) => element("div", {}, line));
+  const lines = describe(map.scene, target)
+    .slice(0, 2)
+    .map((line) => element("div", {}, line));
   const choices = Object.entries(actions).map(([label, act]) =>
     button(label, () => {
       closeMenu();

@@ -39,9 +39,18 @@ export class PlanView {
 
   #pinning(job, { data, pinned }) {
     if (job.start !== null && job.start < data.now) return null;
-    const options = slotOptions(data.slots.map((slot) => slot.label), job.start).slice(data.now - 1);
+    const options = slotOptions(
+      data.slots.map((slot) => slot.label),
+      job.start,
+    ).slice(data.now - 1);
     const slot = element("select", { ariaLabel: "Pin to" }, ...options);
     const unpin = pinned.includes(job.id) && button("Unpin", () => this.on.pin(job.id, null));
-    return element("p", { className: "group" }, slot, button("Pin", () => this.on.pin(job.id, Number(slot.value))), unpin);
+    return element(
+      "p",
+      { className: "group" },
+      slot,
+      button("Pin", () => this.on.pin(job.id, Number(slot.value))),
+      unpin,
+    );
   }
 }

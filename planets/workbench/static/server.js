@@ -7,7 +7,11 @@ let queue = Promise.resolve();
 export class Refusal extends Error {}
 
 async function request(path, body) {
-  const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const options = body && {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+  };
   const response = await fetch(`api/${path}`, options).catch(() => Promise.reject(new Refusal(GONE)));
   const answer = await response.json();
   if (answer.refused) throw new Refusal(answer.refused);

@@ -18,7 +18,8 @@ export class Simulator {
   constructor(jobActions) {
     this.jobActions = jobActions;
     this.map = new NetworkMap(part("trial-map"));
-    this.map.onPick = (target, pixel) => (this.#isSwitch(target) ? this.#toggle(target.index) : this.#menu(target, pixel));
+    this.map.onPick = (target, pixel) =>
+      this.#isSwitch(target) ? this.#toggle(target.index) : this.#menu(target, pixel);
     this.map.onMenu = (target, pixel) => this.#menu(target, pixel);
     this.slider = part("trial-map").querySelector(".slider input");
     this.slider.oninput = () => this.#solve();
@@ -40,7 +41,11 @@ export class Simulator {
   }
 
   #isSwitch(target) {
-    return target?.kind === "branch" && this.network.branches.switch[target.index] && !this.network.branches.locked[target.index];
+    return (
+      target?.kind === "branch" &&
+      this.network.branches.switch[target.index] &&
+      !this.network.branches.locked[target.index]
+    );
   }
 
   #toggle(b) {
@@ -100,7 +105,9 @@ export class Simulator {
     const notices = alarms.map((text) => element("p", { className: "notice bad" }, text));
     const calm = element("p", { className: "notice calm" }, "Radial, and within ratings and voltage limits.");
     part("alarms").replaceChildren(...(notices.length ? notices : [calm]));
-    part("figures").replaceChildren(...figures.flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]));
+    part("figures").replaceChildren(
+      ...figures.flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]),
+    );
     part("moves").replaceChildren(...this.#moves.map(({ text }) => element("li", {}, text)));
     part("trial-undo").disabled = part("trial-reset").disabled = !this.#moves.length;
   }

@@ -14,13 +14,14 @@ export function showStatus(state, goTo) {
   part("save").textContent = state.unsaved ? "Save" : "Saved";
   part("save").disabled = !state.unsaved;
   part("downloads").hidden = !state.plan;
-  offerSlots(state.week?.slots ?? [], state.replanFrom ?? 1);
+  if (state.week) offerSlots(state.week.slots, state.replanFrom ?? 1);
 
   part("progress").hidden = !busy;
   part("progress").querySelector("span").textContent = state.run?.text;
   part("stop").disabled = !state.run?.hasPlan;
   part("conflict").hidden = !state.changedOnDisk.length;
-  part("conflict").firstChild.textContent = `${state.changedOnDisk.join(", ")} has changed on disk since it was opened.`;
+  part("conflict").firstChild.textContent =
+    `${state.changedOnDisk.join(", ")} has changed on disk since it was opened.`;
   part("save-copy").hidden = !state.edited;
   part("reopen").textContent = state.edited ? "Drop my edits and open it again" : "Open it again";
   showProblems(state.problems, goTo);

@@ -56,6 +56,7 @@ async function open(name) {
   for (const tab of part("tabs").children) tab.ariaSelected = String(tab.value === name);
   const panel = name === "plan" || name === "simulation" ? name : "table";
   for (const each of ["plan", "simulation", "table"]) part(`view-${each}`).hidden = each !== panel;
+  if (!state.week) part("view-simulation").hidden = true; // there is no network until the problems are mended
   if (panel === "plan") await planView.open(state);
   else if (panel === "table") await grid.open(name);
   else if (state.week) await simulator.open(state);

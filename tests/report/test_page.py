@@ -1,0 +1,56 @@
+"""What can be told of the page without a browser. The rest is in tests/browser/."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from planets.network.model import State
+from planets.report.assets import STATIC
+from planets.report.digest import digest
+from planets.report.gantt import gantt_figure, usage_figure
+from planets.report.map import FEEDER_COLOURS
+from planets.report.page import plan_page, reconfiguration_page
+from planets.report.programme import sheets_by_job, sheets_by_slot
+from tests.report.weeks import busy_week, edited
+from tests.support import two_feeders
+
+HOUR_MS = 3_600_000
+
+
+def test_bars_stand_on_real_dates():
+    traces = {trace["name"]: trace for trace in gantt_figure(digest(*busy_week()), ["J1", "J2", "J3"], 20)["data"]}
+    assert (traces["planned"]["base"], traces["planned"]["x"]) == (["2027-01-11T14:00:00"], [8 * HOUR_MS])
+    assert (traces["late"]["base"], traces["late"]["y"]) == (["2027-01-11T22:00:00"], [1])
+    assert traces["soft due"]["x"] == ["2027-01-11T22:00:00"]
+    assert traces["left out"]["y"] == [2]
+
+
+def test_use_is_drawn_against_each_slots_own_capacity():
+    bars, capacity, _ = usage_figure(digest(*busy_week()))["data"]
+    shares = [used / (top - bars["base"]) for used, top in zip(bars["y"], capacity["y"][::2], strict=True)]
+    assert shares == pytest.approx([0, 2 / 2, 1 / 3, 0])
+
+
+def test_each_step_is_on_one_slots_sheet_and_on_the_sheet_of_each_job_it_serves():
+    facts = digest(*busy_week())
+    numbered = list(enumerate(facts.steps, 1))
+    assert [pair for sheet in sheets_by_slot(facts) for pair in sheet.steps] == numbered
+    for job, sheet in zip(["J1", "J2"], sheets_by_job(facts), strict=True):
+        assert sheet.steps == [(number, step) for number, step in numbered if job in (step.job, *step.serves)]
+
+
+def test_a_plan_without_steps_says_so():
+    case, plan = busy_week()
+    assert "This plan has no switching steps." in plan_page(digest(case, replace(plan, steps=None)))
+
+
+def test_a_reconfiguration_may_start_from_a_state_with_no_load_flow():
+    network = edited(two_feeders(), S3={"r_ohm": 500})
+    page = reconfiguration_page(network, network.normal, State(frozenset({"S3"})), (), None)
+    assert "Before: the load flow had no solution." in page
+
+
+def test_the_palette_is_as_long_as_the_colouring_thinks():
+    palette = re.search(r"const FEEDERS = \[(.*?)\]", (STATIC / "map-style.js").read_text(encoding="utf-8"), re.DOTALL)
+    assert palette[1].count("#") == FEEDER_COLOURS
