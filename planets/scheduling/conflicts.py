@@ -1,5 +1,6 @@
 """Why a job does not fit: a smallest set of jobs and rules that cannot all hold."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
@@ -45,17 +46,27 @@ class Conflict:
 def find_conflict(problem: Problem, wanted: Sequence[Task], planned: Sequence[Task], budget: Budget) -> Conflict | None:
     """What keeps the `wanted` jobs from joining the `planned` ones. None unless their dates are proven to."""
 
-    def clash(tasks: Sequence[Task], facts: Sequence[Fact]) -> bool:
-        return _is_impossible(problem, tasks, facts, budget)
+    if not any(
+        _is_impossible(problem, tasks, _facts(problem, tasks), budget) for tasks in (wanted, [*wanted, *planned])
+    ):
+        return None
+    for_jobs = budget.share(budget.left / 2)
 
     def clash_with(others: Sequence[Task]) -> bool:
-        return clash([*wanted, *others], _facts(problem, [*wanted, *others]))
+        return _is_impossible(problem, [*wanted, *others], _facts(problem, [*wanted, *others]), for_jobs)
 
-    if not clash_with([]) and not clash_with(planned):
-        return None
     # Jobs with little freedom make the shortest story, so they are tried first.
     tasks = [*wanted, *_minimal(sorted(planned, key=lambda task: len(task.outages)), clash_with)]
-    return Conflict(tasks, _minimal(_facts(problem, tasks), lambda facts: clash(tasks, facts)))
+
+    def clash_under(groups: Sequence[Sequence[Fact]]) -> bool:
+        return _is_impossible(problem, tasks, [fact for group in groups for fact in group], budget)
+
+    # Whole kinds of rule go first, so that little is left to say even if time runs out.
+    kinds: dict[object, list[Fact]] = defaultdict(list)
+    for fact in _facts(problem, tasks):
+        kinds[fact.id if isinstance(fact, Resource) else type(fact)].append(fact)
+    singly = [[fact] for kind in _minimal(list(kinds.values()), clash_under) for fact in kind]
+    return Conflict(tasks, [fact for (fact,) in _minimal(singly, clash_under)])
 
 
 def _minimal(items: Sequence[T], suffices: Callable[[list[T]], bool]) -> list[T]:
@@ -119,4 +130,4 @@ def _is_impossible(problem: Problem, tasks: Sequence[Task], facts: Sequence[Fact
     )
     formula = Formula()
     add_date_rules(DateVariables(formula, freed, {job: task.outages.keys() for job, task in freed.items()}, {}), rules)
-    return minimise(formula, [], budget, _TRIAL_SECONDS).impossible
+    return minimise(formula, [], budget, min(_TRIAL_SECONDS, budget.left / 2)).impossible

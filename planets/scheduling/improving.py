@@ -32,7 +32,7 @@ class Improver:
         self._random = Random(self.budget.seed)
         self._hoods = hoods = Neighbourhoods(record, studies, self._random)
         self._kinds = [
-            _Kind(lambda size: Neighbourhood(hoods.near_in_time(size + 1)), 5),
+            _Kind(self._around_dates, 5),
             _Kind(lambda size: Neighbourhood(hoods.near_in_network(1 + size // 2), False, size, 150 * size), 3),
             _Kind(lambda size: Neighbourhood(hoods.near_in_network(size), True, size, 250 * size), 2),
         ]
@@ -88,6 +88,12 @@ class Improver:
         cost = model.descend(model.goals.cost, self.budget, seconds)
         record.offer(model.draft)
         record.bounds.cost = max(record.bounds.cost, cost.bound)
+
+    def _around_dates(self, size: int) -> Neighbourhood:
+        """More and more jobs; and once it has them all, more and more switches."""
+        tasks = self._hoods.near_in_time(size + 1)
+        spare = size - len(tasks)
+        return Neighbourhood(tasks, width=spare, room=60 * spare) if spare > 0 else Neighbourhood(tasks)
 
     def _around_shedding(self, size: int) -> Neighbourhood:
         task, slot = self._random.choice(self._hoods.shedders())

@@ -10,6 +10,8 @@ from planets.scheduling.tasks import Dates, Task
 from planets.week.model import Resource
 from planets.words import counted, listing
 
+_MOST_TOLD = 4  # jobs, or rules, of a conflict that are described one by one
+
 
 def reasons(problem: Problem, dates: Dates, unswitchable: Collection[str], budget: Budget) -> dict[str, str]:
     planned = [task for task in problem.tasks.values() if dates[task.id]]
@@ -71,9 +73,13 @@ def _told(problem: Problem, conflict: Conflict) -> str:
                 f"{_there_are(resources[0], [slot])}. {remedy}"
             )
     own = [_about_job(problem, task, conflict) for task in tasks]
-    if len(own) > 4:
-        own = [f"{listing(task.id for task in tasks)} do not all fit within their dates."]
-    return " ".join([*own, *_about_rules(problem, tasks, conflict), remedy])
+    if len(tasks) > _MOST_TOLD:
+        wanted, *others = (task.id for task in conflict.tasks)
+        own = [f"{wanted} does not fit beside {listing(sorted(others))}."]
+    rules = list(_about_rules(problem, tasks, conflict))
+    if len(rules) > _MOST_TOLD + 1:
+        rules[_MOST_TOLD:] = ["Further rules take part too."]
+    return " ".join([*own, *rules, remedy])
 
 
 def _about_job(problem: Problem, task: Task, conflict: Conflict) -> str:
@@ -107,6 +113,9 @@ def _about_rules(problem: Problem, tasks: list[Task], conflict: Conflict) -> Ite
             yield f"{fact.first} feeds {fact.then}, so `upstream_first` makes it end first."
         elif isinstance(fact, Pairing):
             yield f"{listing(fact.jobs)} must {'run together' if fact.together else 'not overlap'}."
+        elif isinstance(fact, Resource) and len(tasks) > _MOST_TOLD:
+            work = sum(task.job.needs.get(fact.id, 0) * task.job.duration for task in tasks)
+            yield f"They need {work:g} slots' worth of `{fact.id}`, and at any one time {_there_are(fact, slots)}."
         elif isinstance(fact, Resource):
             needs = [f"{need:g} for {task.id}" for task in tasks if (need := task.job.needs.get(fact.id))]
             yield f"Of `{fact.id}` it takes {listing(needs)}; {_there_are(fact, slots)}."

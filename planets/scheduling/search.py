@@ -40,11 +40,11 @@ class Search:
         sketcher, improver, brief = self.sketcher, self.improver, 0.5 * self._effort**0.5
         stages = {
             "bounding energy": lambda: sketcher.bound_energy(self._slice(0.7)),
-            "narrowing starts": lambda: sketcher.narrow(self._slice(1.5)),
+            "narrowing starts": lambda: sketcher.narrow(self._slice(2.5)),
             "sharing switching": lambda: sketcher.share_switching(self._slice(1)),
             "polishing": lambda: improver.tour(False, brief, self._done),
-            "rerouting": lambda: improver.tour(True, brief, self._done),
             "bounding cost": lambda: sketcher.bound_cost(self._slice(0.7)),
+            "rerouting": lambda: improver.tour(True, brief, self._done),
             "proving": lambda: improver.prove(_WHOLE_ROUTES * self._effort, self._slice(3)),
         }
         for name, stage in stages.items():

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from planets.scheduling.dates import Options
+from planets.scheduling.descent import Descent
 from planets.scheduling.drafting import Drafter
 from planets.scheduling.formula import total
 from planets.scheduling.grid import NORMAL
@@ -64,8 +65,8 @@ class Sketcher:
 
     def narrow(self, seconds: float) -> None:
         """Find the starts that need lose no more energy than the best draft does. Often they are few."""
-        record, surcharges = self.record, self.lessons.surcharges
-        known = self.lessons.version, record.rank.omissions, record.rank.energy
+        record, surcharges = self.record, self._guidance
+        known = self._facts, surcharges, record.rank.energy
         if self._settled.get("narrowing") != known and self.problem.case.week.settings.lost_load_cost is None:
             outline = self.outline(switching=False, surcharges=surcharges)
             most = total(outline.goals.energy, outline.formula.hint) if surcharges else record.rank.energy
@@ -77,14 +78,14 @@ class Sketcher:
 
     def share_switching(self, seconds: float) -> None:
         """Of the promising dates, those with the least waiting and switching."""
-        record, surcharges = self.record, self.lessons.surcharges
+        record, surcharges = self.record, self._guidance
         if self._settled.get("switching") != record.promising:
             outline = self.outline(switching=True, surcharges=surcharges, options=record.promising)
             outline.hold(outline.goals.energy)
             cost = outline.descend(outline.goals.cost, self.budget, seconds)
             self._settled["switching"] = record.promising if cost.proven else None
             if record.energy_proven and not surcharges and record.promising == record.options:
-                record.bounds.cost = max(record.bounds.cost, cost.bound)
+                self._note_cost_bound(cost)
             self._realise(outline.sketch, seconds)
 
     def bound_energy(self, seconds: float) -> None:
@@ -97,14 +98,23 @@ class Sketcher:
             self._settled["energy bound"] = self._facts if energy.proven else None
 
     def bound_cost(self, seconds: float) -> None:
-        record = self.record
-        known = self._facts, record.rank.energy, record.options
-        if self._settled.get("cost bound") != known:
+        if self._settled.get("cost bound") != self._cost_facts:
             outline = self.outline(switching=True)
-            outline.formula.at_most(outline.goals.energy, record.rank.energy)
-            cost = outline.descend(outline.goals.cost, self.budget, seconds)
-            record.bounds.cost = max(record.bounds.cost, cost.bound)
-            self._settled["cost bound"] = known if cost.proven else None
+            outline.formula.at_most(outline.goals.energy, self.record.rank.energy)
+            self._note_cost_bound(outline.descend(outline.goals.cost, self.budget, seconds))
+
+    def _note_cost_bound(self, cost: Descent) -> None:
+        self.record.bounds.cost = max(self.record.bounds.cost, cost.bound)
+        self._settled["cost bound"] = self._cost_facts if cost.proven else None
+
+    @property
+    def _cost_facts(self) -> object:
+        return self._facts, self.record.rank.energy, self.record.options
+
+    @property
+    def _guidance(self) -> list[Surcharge]:
+        """Once nothing need be shed, the surcharges have served their purpose."""
+        return [] if self.record.energy_proven else self.lessons.surcharges
 
     @property
     def _facts(self) -> object:

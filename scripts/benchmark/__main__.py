@@ -53,7 +53,7 @@ def seconds_to_best(runs: list[Run], best: tuple[float, float]) -> float:
 
 def cells(runs: list[Run], best: tuple[float, float] | None) -> list[str]:
     def pair(values: tuple[float, ...] | list[float] | None) -> str:
-        return f"{values[0]:,.0f} / {values[1]:,.0f}" if values else "none"
+        return " / ".join(f"{value:,.0f}" for value in values) if values else "none"
 
     planned = [each for each in runs if each.scores]
     finals = [min((round(kwh, 3), cost) for _, kwh, cost in each.scores) for each in planned]
@@ -64,7 +64,7 @@ def cells(runs: list[Run], best: tuple[float, float] | None) -> list[str]:
         f"{sum(each.reached_at(best) is not None for each in runs)} of {len(runs)}" if best else "",
         pair(median_high(finals) if finals else None),
         pair(median_high([each.bound or [] for each in runs])),
-        f"{sum(each.optimal for each in runs)} of {len(runs)}",
+        f"{sum(each.optimal for each in runs)} of {len(runs)}" if searched else "",
         f"{median(each.ended for each in runs):.1f}",
         f"{median(searched):.1f}" if searched else "",
         f"{max(each.peak_mb for each in runs):.0f}",
@@ -91,7 +91,8 @@ def main() -> None:
                     (options.plain_seconds, options.plain_seeds) if is_plain else (float(limit), options.seeds)
                 )
                 runs[method] = [run(method, files, seconds, seed, Path(folder)) for seed in range(seeds)]
-                row = [name, method, f"{seconds:g}" if seconds else "none", *cells(runs[method], files.best_known)]
+                best = None if method == "replan" else files.best_known
+                row = [name, method, f"{seconds:g}" if seconds else "none", *cells(runs[method], best)]
                 print(f"| {' | '.join(row)} |", flush=True)
         if (best := files.best_known) and {"planets", "plain"} <= runs.keys():
             ratio = seconds_to_best(runs["plain"], best) / seconds_to_best(runs["planets"], best)

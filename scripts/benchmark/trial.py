@@ -22,7 +22,7 @@ class Trial:
     def __init__(self, case: Case, seconds: float, seed: int, folder: Path) -> None:
         self.case, self.seconds, self.seed, self.folder = case, seconds, seed, folder
         self.scores: list[tuple[float, float, float]] = []  # when, energy and cost of each better valid plan
-        self.bound: tuple[float, float] | None = None
+        self.bound: tuple[float, ...] | None = None
         self.optimal = False
         self.search_seconds = 0.0
         self.ended = 0.0
@@ -61,7 +61,8 @@ class Trial:
         from scripts.benchmark.plain import solve_plain
 
         found: list[tuple[float, Plan]] = []
-        self.bound = solve_plain(self.case, self.seconds, self.seed, lambda plan: found.append((time.time(), plan))), 0
+        energy = solve_plain(self.case, self.seconds, self.seed, lambda plan: found.append((time.time(), plan)))
+        self.bound = (energy,)
         self.ended = time.time()
         self._judge(found)
 
