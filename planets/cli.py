@@ -1,28 +1,25 @@
 """The command line: finds the command, and turns errors into messages and exit codes."""
 
-import importlib.util
 import io
 import os
 import sys
 
 import typer
 
-from planets.commands import Exit
+from planets.commands import Exit, check, convert, flow, new, plan, reconfigure, replan, serve
 from planets.errors import InputError, NoPlanError
 from planets.words import printable
 
-_COMMANDS = ("plan", "replan", "check", "flow", "reconfigure", "convert", "new", "serve")
 _MOST_PROBLEMS = 100
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _name in _COMMANDS:
-    if importlib.util.find_spec(f"planets.commands.{_name}"):
-        app.command(_name)(importlib.import_module(f"planets.commands.{_name}").run)
-
-
-@app.callback()
-def _about() -> None:
-    """Plan a week of maintenance, and its switching, on a medium-voltage network."""
+app = typer.Typer(
+    help="Plan a week of maintenance, and its switching, on a medium-voltage network.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for _command in (new, check, plan, replan, serve, flow, reconfigure, convert):
+    app.command(_command.__name__.rpartition(".")[2])(_command.run)
 
 
 def main() -> None:
