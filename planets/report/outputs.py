@@ -4,9 +4,7 @@ from pathlib import Path
 
 from planets.files.atomic import write_files
 from planets.files.plan_json import plan_to_json
-from planets.plan.case import Case
-from planets.plan.model import Plan
-from planets.report.digest import Digest, digest
+from planets.report.digest import Digest
 from planets.report.page import plan_page
 from planets.report.workbook import plan_workbook
 
@@ -23,8 +21,3 @@ def output_files(facts: Digest) -> dict[str, bytes]:
 def write_digest(facts: Digest, folder: Path | str) -> list[Path]:
     """Write all three files or none, and return where they went."""
     return write_files({Path(folder) / name: content for name, content in output_files(facts).items()})
-
-
-def write_outputs(case: Case, plan: Plan, folder: Path | str, previous: Plan | None = None) -> list[Path]:
-    """Write `plan.json`, `plan.xlsx` and `report.html`, all or none. With `previous`, they show what changed."""
-    return write_digest(digest(case, plan, previous), folder)

@@ -55,7 +55,8 @@ def figure(value: float) -> str:
 
 
 def title(digest: Digest) -> str:
-    network, first = digest.case.network.name, digest.case.week.calendar.start(1)
+    name, first = digest.case.network.name, digest.case.week.calendar.start(1)
+    network = "" if name.casefold() == "network" else name
     kind = "Replan" if digest.plan.history else "Plan"
     return f"{kind}{f' for {network}' if network else ''}, week of {first.day} {_MONTHS[first.month - 1]} {first.year}"
 

@@ -1,7 +1,7 @@
 """Minimising goals one after another, each held where it got to."""
 
 from dataclasses import dataclass
-from math import inf
+from math import fsum, inf
 
 from planets.scheduling.budget import Budget
 from planets.scheduling.formula import FALSE, TRUE, Formula, Terms, Values, total
@@ -25,7 +25,7 @@ class Descender:
 
     def descend(self, goal: Terms, budget: Budget, seconds: float) -> Descent:
         formula, until = self.formula, budget.spent + seconds
-        bound = sum(weight for each, weight in goal if each == TRUE or (each != FALSE and weight < 0))
+        bound = fsum(weight for each, weight in goal if each == TRUE or (each != FALSE and weight < 0))
         proven = is_same(total(goal, formula.hint), bound)
         while not proven and budget.left and budget.spent < until:
             outcome = minimise(formula, goal, budget, until - budget.spent)

@@ -18,6 +18,8 @@ class Drafter:
         """A valid draft on the sketch's dates, if one is found. `quick` does without the model, and may shed more."""
         settings = list(self.problem.previous[: self.problem.now - 1])
         for slot in self.problem.open_slots:
+            if not (quick or self.studies.budget.left):
+                return None
             out = self.problem.out(sketch.dates, slot)
             self.lessons.note_cutoffs(out)
             setting = self._setting(out, slot, sketch.settings[slot - 1], settings[-1] if settings else NORMAL, quick)

@@ -40,7 +40,7 @@ def schedule(
         raise NoPlanError(_why_no_plan(search))
 
     budget.reserve = 0.0
-    epilogue = budget.afterwards(1.0 if budget.stop.is_set() else min(budget.left, _EPILOGUE_SECONDS))
+    epilogue = budget.afterwards(1.0 if budget.stop.is_set() else min(max(budget.left, 0.3), _EPILOGUE_SECONDS))
     achieved = score(case, problem.plan(draft))
     return replace(
         problem.plan(draft),
