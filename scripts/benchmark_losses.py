@@ -8,6 +8,7 @@ the answer. With no options a run takes about ten minutes.
 
 import argparse
 import csv
+import importlib.util
 import os
 import statistics
 import sys
@@ -30,7 +31,18 @@ from planets.week.model import Settings
 T = TypeVar("T")
 
 LARGE = ("cemig-3471", "synthetic-12000")
-FOR_RADIALITY = ("civanlar-14", "baran-33")  # planar, and small enough for both formulations to finish
+FOR_RADIALITY = ("civanlar-14", "baran-33", "baran-69")  # planar, and small enough for both formulations to finish
+PAPERS = {  # what each method's paper reports
+    ("civanlar-14", "steiner"): "0.00767 pu (1 s)",
+    ("baran-69", "steiner"): "0.05236 pu (21 s)",
+    ("baran-33", "newton-a"): "142.03 (0.01 s)",
+    ("baran-33", "newton-b"): "142.03 (0.01 s)",
+    ("civanlar-14", "linear-flow"): "468.3 (0.16 s)",
+    ("baran-33", "linear-flow"): "139.6 (3.0 s)",
+    ("taiwan-84", "linear-flow"): "469.9 (7.8 s)",
+    ("zhang-118", "linear-flow"): "869.7 (30.1 s)",
+    ("mantovani-136", "linear-flow"): "280.2 (132.5 s)",
+}
 TABLES = ("auto", "methods", "radiality", "large")
 
 
@@ -84,8 +96,6 @@ def auto_row(network: Network, best_kw: float, seeds: int, cap: float) -> list[s
     median, worst = statistics.median(s for _, s in runs), max(s for _, s in runs)
     row = [network.name, f"{runs[0][0].initial_loss_kw:,.2f}", f"{best_kw:.2f}", f"{reached} of {seeds}"]
     row += [f"{median:.3f}", f"{worst:.3f}"]
-    if not cap:
-        return [*row, "", "", ""]
     # A ratio is only known to be over 30 if SCIP was given that long.
     (loss, finished), seconds = timed(partial(textbook_miqp, network, max(cap, 35 * median)))
     over = "" if finished else "over "
@@ -93,11 +103,13 @@ def auto_row(network: Network, best_kw: float, seeds: int, cap: float) -> list[s
 
 
 def method_cell(network: Network, method: str, cap: float) -> str:
-    result, seconds = timed(partial(reconfigure, network, method=method, time_limit=cap or None))
-    if method in ("steiner", "linear-flow") and not result.proof:
-        return "none"
+    exact = method in ("steiner", "linear-flow")
+    result, seconds = timed(partial(reconfigure, network, method=method, time_limit=cap if exact else None))
+    paper = f"<br>*{PAPERS[network.name, method]}*" if (network.name, method) in PAPERS else ""
+    if exact and not result.proof:
+        return f"none{paper}"
     proof = "" if not result.proof else f", gap {result.proof.gap:.1%}" if result.proof.gap else ", proven"
-    return f"{result.loss_kw:.2f} ({seconds:.{2 if seconds < 1 else 1}f} s{proof})"
+    return f"{result.loss_kw:.2f} ({seconds:.{2 if seconds < 1 else 1}f} s{proof}){paper}"
 
 
 def radiality_row(network: Network, cap: float) -> list[str]:
@@ -133,7 +145,7 @@ def main() -> None:
     parser.add_argument("--networks", nargs="+", help="by default, those of best-losses.csv")
     parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=list(METHODS))
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--scip-seconds", type=float, default=20, help="for each run; 0 leaves out the textbook MIQP")
+    parser.add_argument("--scip-seconds", type=float, default=20, help="CPU time for each run of SCIP")
     asked = parser.parse_args()
     with (asked.folder / "best-losses.csv").open(encoding="utf-8") as file:
         best = {row["network"]: float(row["best_kw"]) for row in csv.DictReader(file)}
@@ -143,6 +155,8 @@ def main() -> None:
         return (read_network(asked.folder / "networks" / name) for name in chosen)
 
     cap = asked.scip_seconds
+    if importlib.util.find_spec("pyscipopt"):  # count SCIP's limit in CPU time too, so that other work changes no gap
+        importlib.import_module("planets.losses.exact").SETTINGS["timing/clocktype"] = 1
     if "large" in asked.tables:  # first, while the peak memory is still its own
         table(["network", "before, kW", "after, kW", "s", "steps", "peak MB"], map(large_row, networks(LARGE)))
     if "auto" in asked.tables:

@@ -39,7 +39,7 @@ class Search:
         self._grid, self._options, self._budget = grid, options, budget
         self._sweep = Sweep(grid)
         self._random = random.Random(options.seed)
-        self._costs: dict[int, Cost] = {}  # by the hash of the state, which takes far less room
+        self._costs: dict[tuple[int, ...], Cost] = {}  # by sorted ties, which take far less room than sets
         self._effort = 0.0
         self._has_cables = bool(grid.charging[grid.switchable].any())
         self._kept: list[Ties] = []
@@ -81,7 +81,7 @@ class Search:
             troubled |= cost.excess > best.excess and cost.loss < best.loss
         if troubled and self._random.random() < 0.5:
             self._climb(shaken, disturbed)
-        return 0.5 if troubled else 1.0
+        return min(0.5, len(trial.loops) / 25) if troubled else 1.0
 
     def _shake(self, trial: Exchanger) -> list[int]:
         """Random exchanges on loops that meet. Returns the loops to settle, with those that were shaken last."""
@@ -154,11 +154,11 @@ class Search:
         return (_DOUBT_WITH_CABLES if self._has_cables else _DOUBT) * self._best.cost.loss / len(self._best.ties)
 
     def _cost(self, ties: Ties, like: Radial) -> Cost:
-        return self._costs.get(hash(ties)) or self._solve(ties, like).cost
+        return self._costs.get(tuple(sorted(ties))) or self._solve(ties, like).cost
 
     def _solve(self, ties: Ties, like: Radial) -> Radial:
         if ties == like.ties:
             return like
         radial = self._sweep.solve(ties, like)
-        self._costs[hash(ties)] = radial.cost
+        self._costs[tuple(sorted(ties))] = radial.cost
         return radial

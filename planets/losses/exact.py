@@ -13,8 +13,9 @@ from planets.losses.method import Answer, Options, Proof
 from planets.network.model import Floats
 
 _MOST_STATES = 20
+_USUAL_SECONDS = 300  # where no limit is given: on a large network a proof is out of reach
 _NO_LIMITS = (0.5, 1.5)
-_SETTINGS = {
+SETTINGS = {
     "limits/gap": 1e-6,  # the solver's own tolerance
     # The model is convex and its linear programmes are dear: these cost more time than they save.
     "nlp/disable": True,
@@ -97,7 +98,8 @@ class Programme:
             model.addCons(quicksum(moves) <= options.max_operations)
         model.setHeuristics(SCIP_PARAMSETTING.FAST)
         model.setSeparating(SCIP_PARAMSETTING.FAST)
-        model.setParams({**_SETTINGS, "limits/time": min(options.seconds_left, 1e9)})
+        seconds = min(options.seconds_left, 1e9) if np.isfinite(options.deadline) else _USUAL_SECONDS
+        model.setParams({**SETTINGS, "limits/time": seconds})
         model.optimize()
         if model.getStatus() == "userinterrupt":
             raise KeyboardInterrupt

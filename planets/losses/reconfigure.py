@@ -89,7 +89,7 @@ def reconfigure(
         v_min, v_max: per unit; as in `settings` if None.
         settings: a week's settings, for the voltage limits and the rules of switching.
         max_operations: how many switches may end in another position than in `start`.
-        time_limit: seconds for the search, which then gives the best state it has.
+        time_limit: seconds for the search, which then gives the best state it has. SCIP stops at 300 if None.
         seed: for the random choices of `auto`.
         candidates: how many openings `newton-b` tries at each step.
 
