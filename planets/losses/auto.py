@@ -75,12 +75,16 @@ class Search:
         disturbed = self._shake(shaken)
         trial = shaken.copy()
         self._settle(trial, disturbed)
-        best, troubled = self._best.cost, self._near_a_breach(disturbed)
+        best, troubled = self._best.cost, bool(self._beside_breaches(self._best, disturbed))
         if troubled or trial.change < self._doubt():
             cost = self._offer(trial)
             troubled |= cost.excess > best.excess and cost.loss < best.loss
         if troubled and self._random.random() < 0.5:
-            self._climb(shaken, disturbed)
+            # The best state within the limits may lie just beside the one that breaks them, or far from it.
+            origin = self._random.choice((shaken, trial)).copy()
+            beside = self._beside_breaches(self._solve(origin.ties, self._best), list(origin.loops))
+            ties = [tie for tie in origin.loops if tie in disturbed or tie in beside or tie not in shaken.loops]
+            self._climb(origin, self._random.sample(ties, len(ties)))
         return min(0.5, len(trial.loops) / 25) if troubled else 1.0
 
     def _shake(self, trial: Exchanger) -> list[int]:
@@ -144,11 +148,12 @@ class Search:
             trial.take_currents(self._best)
         return cost
 
-    def _near_a_breach(self, ties: list[int]) -> bool:
-        best = self._best
-        if not best.cost.excess:
-            return False
-        return bool(np.isin(best.feeder[self._grid.ends[ties]], best.feeder[best.excess > 0]).any())
+    def _beside_breaches(self, radial: Radial, ties: list[int]) -> list[int]:
+        """Those of the ties that touch a feeder on which a limit is broken."""
+        if not radial.cost.excess:
+            return []
+        touching = np.isin(radial.feeder[self._grid.ends[ties]], radial.feeder[radial.excess > 0]).any(axis=1)
+        return [ties[k] for k in np.flatnonzero(touching)]
 
     def _doubt(self) -> float:
         return (_DOUBT_WITH_CABLES if self._has_cables else _DOUBT) * self._best.cost.loss / len(self._best.ties)

@@ -35,7 +35,7 @@ def test_finds_the_least_loss_within_ratings_or_says_there_is_no_such_state(seed
 
 def test_gives_up_losses_for_a_voltage_limit():
     bound = 0
-    for network in map(awkward, range(24)):
+    for network in [*map(awkward, range(24)), awkward(584, 14, 4), awkward(592, 14, 4)]:
         states = list(radial_states(network))
         free = reconfigure(network)
         if allowed := losses_within_limits(network, states, v_min=free.min_v_pu + 1e-4):
