@@ -11,7 +11,7 @@ from planets.plan.model import Plan, Progress, Score
 from planets.plan.score import score
 from planets.scheduling.budget import Budget
 from planets.scheduling.problem import Draft, Problem
-from planets.scheduling.reasons import reasons
+from planets.scheduling.reasons import in_full, reasons
 from planets.scheduling.replanning import Replanning, history_notes
 from planets.scheduling.search import Search
 from planets.words import listing
@@ -42,12 +42,18 @@ def schedule(
     budget.reserve = 0.0
     epilogue = budget.afterwards(1.0 if budget.stop.is_set() else min(max(budget.left, 0.3), _EPILOGUE_SECONDS))
     achieved = score(case, problem.plan(draft))
+    bound = _bound(search, achieved, epilogue.share(epilogue.left / 3))
+    why = reasons(problem, draft.dates, search.lessons.unswitchable, epilogue)
+    # A job that merely follows another out is no evidence that the week does not fit.
+    causes = [reason for job, reason in why.items() if why.keys().isdisjoint(problem.tasks[job].job.after)]
+    if why and not any(causes) and not search.record.bounds.omissions_proven:
+        raise NoPlanError(_why_no_plan(search))
     return replace(
         problem.plan(draft),
         status="optimal" if search.record.optimal else "feasible",
         score=achieved,
-        bound=_bound(search, achieved, epilogue.share(epilogue.left / 3)),
-        deferred=reasons(problem, draft.dates, search.lessons.unswitchable, epilogue),
+        bound=bound,
+        deferred={job: in_full(problem.tasks[job], reason) for job, reason in why.items()},
         after_week=_after_week(search, draft),
         notes=tuple(history_notes(case, history)) if history else (),
     )
@@ -141,9 +147,9 @@ def _require_isolable_faults(problem: Problem) -> None:
 def _why_no_plan(search: Search) -> str:
     if search.budget.stop.is_set():
         return "The search was stopped before it had a valid plan."
-    if not search.budget.left:
-        return "Time ran out before a valid plan was found. There may well be one: allow more with --time-limit."
     jobs = search.lessons.unswitchable
+    if not (jobs and search.sketcher.exhausted):
+        return "Time ran out before a valid plan was found. There may well be one: allow more with --time-limit."
     return (
         f"No switching was found that isolates {listing(jobs)} and keeps every current and voltage within its limit. "
         "Check the ratings, and v_min and v_max."

@@ -13,19 +13,26 @@ from planets.words import counted, listing
 _MOST_TOLD = 4  # jobs, or rules, of a conflict that are described one by one
 
 
-def reasons(problem: Problem, dates: Dates, unswitchable: Collection[str], budget: Budget) -> dict[str, str]:
+def reasons(problem: Problem, dates: Dates, unswitchable: Collection[str], budget: Budget) -> dict[str, str | None]:
+    """A reason for each job left out; None where nothing but a lack of time was found to keep it out."""
     planned = [task for task in problem.tasks.values() if dates[task.id]]
     left_out = [task for task in problem.tasks.values() if not dates[task.id]]
     found = {}
     for k, task in enumerate(left_out):
         share = budget.share(budget.left / (len(left_out) - k))
         found[task.id] = _reason(problem, task, planned, task.id in unswitchable, share)
-        if task.job.fault:
-            found[task.id] += " Its area stays isolated until it is repaired."
     return found
 
 
-def _reason(problem: Problem, task: Task, planned: list[Task], unswitchable: bool, budget: Budget) -> str:
+def in_full(task: Task, reason: str | None) -> str:
+    reason = reason or (
+        f"The search ended before it found room for {task.id}; it is not proven that there is none. "
+        "Allow more time with --time-limit, or add resources."
+    )
+    return f"{reason} Its area stays isolated until it is repaired." if task.job.fault else reason
+
+
+def _reason(problem: Problem, task: Task, planned: list[Task], unswitchable: bool, budget: Budget) -> str | None:
     if task.barred:
         return problem.why_barred(task)
     done = {other.id for other in planned}
@@ -43,10 +50,7 @@ def _reason(problem: Problem, task: Task, planned: list[Task], unswitchable: boo
             f"No switching was found that isolates {task.id} and keeps every current and voltage within its limit. "
             "Allow it other dates, or check the ratings and `v_min` and `v_max`."
         )
-    return (
-        f"The search ended before it found room for {task.id}; it is not proven that there is none. "
-        "Allow more time with --time-limit, or add resources."
-    )
+    return None
 
 
 def _partners(problem: Problem, task: Task, planned: set[str]) -> list[Task]:
