@@ -67,7 +67,7 @@ def _nominal_angles(unloaded: Complexes, among: Complexes, power: Complexes) -> 
     voltage = unloaded
     for _ in range(5):
         voltage = unloaded + among @ np.conj(power / voltage)
-    return np.exp(1j * np.angle(voltage))
+    return np.asarray(np.exp(1j * np.angle(voltage)))
 
 
 def _narrow(unloaded: Complexes, among: Complexes, power: Box) -> Box | None:

@@ -32,7 +32,7 @@ class Districts:
         """The links of the loop that closing a tie would make in the normal state, the tie included."""
         if tie not in self._loops:
             one, other = self.grid.ends[tie]
-            self._loops[tie] = frozenset({tie} | (self._way_up(one) ^ self._way_up(other)))
+            self._loops[tie] = frozenset({tie} | (self.grid.way_up(one) ^ self.grid.way_up(other)))
         return self._loops[tie]
 
     def widened(self, ties: Collection[int], more: int, random: Random) -> frozenset[int]:
@@ -61,25 +61,6 @@ class Districts:
             loaded = (self.grid.nodes_in[section] for section in sections if self.grid.has_demand[section])
             sites.update(max(nodes, key=lambda n: network.nodes[n].p_kw) for nodes in loaded)
         return frozenset(sites)
-
-    def _way_up(self, section: int) -> set[int]:
-        links = set()
-        while section in self._parent:
-            link, section = self._parent[section]
-            links.add(link)
-        return links
-
-    @cached_property
-    def _parent(self) -> dict[int, tuple[int, int]]:
-        """For each section, the link and the section that normally feed it."""
-        grid, parent = self.grid, {}
-        queue = list(grid.source_at)
-        for section in queue:
-            for link, far in grid.links_at[section]:
-                if not grid.is_tie[link] and far not in parent and far not in grid.source_at:
-                    parent[far] = (link, section)
-                    queue.append(far)
-        return parent
 
     @cached_property
     def _ties_over(self) -> dict[int, list[int]]:

@@ -120,6 +120,25 @@ class Grid:
             self._dead[setting] = frozenset(dead)
         return self._dead[setting]
 
+    def way_up(self, section: int) -> set[int]:
+        """The links over which a section is normally fed. Of parallel circuits, one."""
+        links = set()
+        while section in self._parent:
+            link, section = self._parent[section]
+            links.add(link)
+        return links
+
+    @cached_property
+    def _parent(self) -> dict[int, tuple[int, int]]:
+        parent = {}
+        queue = list(self.source_at)
+        for section in queue:
+            for link, far in self.links_at[section]:
+                if not self.is_tie[link] and far not in parent and far not in self.source_at:
+                    parent[far] = (link, section)
+                    queue.append(far)
+        return parent
+
     @cached_property
     def _normally_dead(self) -> frozenset[int]:
         return frozenset(self.section_of[~self.case.normally_live].tolist())

@@ -1,9 +1,9 @@
-"""The outline: the week with all its dates, but with no ratings, voltages or loops, and so with only the switches
+"""The outline: the week with all its dates, but with no ratings or voltages, and so with only the switches
 that connectivity needs. Every valid plan fits it, so its optimum is a bound over the whole network.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -13,7 +13,7 @@ from planets.scheduling.dates import DateVariables, Options, add_date_rules
 from planets.scheduling.descent import Descender
 from planets.scheduling.formula import FALSE, Literal, Terms, holds
 from planets.scheduling.goals import goals, priced, unserved_energy
-from planets.scheduling.grid import Setting
+from planets.scheduling.grid import NORMAL, Setting
 from planets.scheduling.lessons import Surcharge
 from planets.scheduling.problem import Draft, Problem
 from planets.scheduling.solver import minimise
@@ -50,15 +50,14 @@ class Outline(Descender):
             generators[slot] = fixed_generators(setting)
 
         self._cutoffs = [cutoff for cutoff in knowledge.cutoffs if self._matters(cutoff, switching)]
-        if switching:
-            self._add_switches()
+        strays = self._add_switches() if switching else []
         for slot in problem.open_slots:
             self.dark[slot] = self._darkness(slot, [each for each in knowledge.surcharges if each.slot == slot])
         if switching:
             count_operations(self.dates, self.switches, self._cutoffs, {s: self.dark[s] for s in problem.open_slots})
-        self.plain_goals = goals(problem, self.dates, self.switches, self.dark, generators)
-        further = self._price(knowledge.surcharges)
-        self.goals = priced(problem, replace(self.plain_goals, energy=self.plain_goals.energy + further))
+        goal = goals(problem, self.dates, self.switches, self.dark, generators)
+        self.plain_goals = goal = replace(goal, cost=goal.cost + strays)
+        self.goals = priced(problem, replace(goal, energy=goal.energy + self._price(knowledge.surcharges)))
 
     @property
     def sketch(self) -> Draft:
@@ -100,9 +99,9 @@ class Outline(Descender):
         has_demand = any(self.problem.grid.has_demand[section] for section in cutoff.sections)
         return has_demand and (switching or not cutoff.ties) and not self.problem.case.week.generators
 
-    def _add_switches(self) -> None:
-        """Each border and tie, from the first slot in which it may be needed to the last."""
-        problem = self.problem
+    def _add_switches(self) -> Terms:
+        """Each border and tie, from the first slot in which it may be needed to the last. See `_break_loops`."""
+        problem, grid = self.problem, self.problem.grid
         needs = [([job], task.border) for job, task in problem.tasks.items()]
         needs += [(sorted(cutoff.jobs), cutoff.ties) for cutoff in self._cutoffs]
         spans = defaultdict(list, {link: [problem.now] for link in self.switches.off})
@@ -110,10 +109,39 @@ class Outline(Descender):
             slots = [s for s in problem.open_slots if all(self.dates.out(job, s) != FALSE for job in jobs)]
             for link in links if slots else ():
                 spans[link] += slots
+        loops = {tie: self._feeds(tie) for tie in sorted(spans) if grid.is_tie[tie]}
+        for tie, feeds in loops.items():
+            for link in feeds.intersection(spans):
+                spans[link] += spans[tie]
         for link, slots in sorted(spans.items()):
             for slot in range(min(slots), max(slots) + 1):
                 self.switches.off[link][slot] = self.formula.flag(link in self._hint.settings[slot - 1].off)
         open_borders(self.dates, self.switches, problem.open_slots)
+        return self._break_loops({tie: feeds for tie, feeds in loops.items() if feeds})
+
+    def _feeds(self, tie: int) -> frozenset[int]:
+        """The switches that normally feed the two ends of a tie; none if an end is normally dead."""
+        grid = self.problem.grid
+        one, other = grid.ends[tie]
+        return (
+            frozenset() if grid.dead(NORMAL) & {one, other} else grid.operable & (grid.way_up(one) | grid.way_up(other))
+        )
+
+    def _break_loops(self, loops: Mapping[int, frozenset[int]]) -> Terms:
+        """A closed tie needs one of its feeds open. Returns the least that it costs to use any outside the outline."""
+        formula, switches, case = self.formula, self.switches, self.problem.case
+        others = {link for feeds in loops.values() for link in feeds} - switches.off.keys()
+        strays = {
+            slot: formula.flag(not others.isdisjoint(self._hint.settings[slot - 1].off)) if others else FALSE
+            for slot in self.problem.open_slots
+        }
+        for tie, feeds in loops.items():
+            for slot, stray in strays.items():
+                opened = (~switches.closed(link, slot) for link in sorted(feeds))
+                formula.clause(~switches.closed(tie, slot), *opened, stray if feeds & others else FALSE)
+        names = [case.network.branches[link].id for link in others]
+        away, change = (min(map(cost, names), default=0.0) for cost in (case.away_cost, case.change_cost))
+        return [*((stray, away) for stray in strays.values()), (formula.if_any(*strays.values()), 2 * change)]
 
     def _darkness(self, slot: int, surcharges: Iterable[Surcharge]) -> Darkness:
         """A work area is dead, and so is a cut-off part with none of its ties closed, and what had to be shed."""

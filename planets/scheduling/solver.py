@@ -72,6 +72,7 @@ def _run(
                 wait([running], timeout=0.01)
     status = running.result()
     budget.charge(len(formula.hint), solver.deterministic_time)
+    budget.on_tick()
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         best = list(solver.response_proto.solution)
         return status, solver, [best, *(other for other in collector.solutions if other != best)]
