@@ -15,20 +15,21 @@ if TYPE_CHECKING:
     from planets.network.flow import Flow
     from planets.network.model import Branch, Network, Node, State
     from planets.plan.model import Booking, Plan, Progress, Score, Step
+    from planets.switching.errors import NoSafeOrderError
     from planets.week.calendar import Calendar, Slot
     from planets.week.model import Generator, Job, Resource, Settings, Week
 
 __all__ = [
-    "Booking", "Branch", "Calendar", "Flow", "Generator", "InputError", "Job", "Network", "NoPlanError", "Node", "Plan",
-    "Progress", "Reconfiguration", "Resource", "Score", "Settings", "Slot", "State", "Step", "Verdict", "Week",
-    "check_plan", "load_flow", "plan_week", "read_network", "read_plan", "read_week", "reconfigure", "replan_week",
-    "write_outputs",
+    "Booking", "Branch", "Calendar", "Flow", "Generator", "InputError", "Job", "Network", "NoPlanError",
+    "NoSafeOrderError", "Node", "Plan", "Progress", "Reconfiguration", "Resource", "Score", "Settings", "Slot", "State",
+    "Step", "Verdict", "Week", "check_plan", "load_flow", "plan_week", "read_network", "read_plan", "read_week",
+    "reconfigure", "replan_week", "write_outputs",
 ]  # fmt: skip
 
 # Searched in this order, each name's home first, and only when a name is asked for: `planets --help` stays instant.
 _HOMES = (
-    "errors", "week.calendar", "week.model", "network.model", "plan.model", "network.flow", "files.plan_json",
-    "files.reading", "api", "losses.reconfigure",
+    "errors", "switching.errors", "week.calendar", "week.model", "network.model", "plan.model", "network.flow",
+    "files.plan_json", "files.reading", "api", "losses.reconfigure",
 )  # fmt: skip
 
 
