@@ -1,6 +1,7 @@
 """Works with the outline: chooses dates, narrows the starts, shares the switching, and bounds energy and cost."""
 
 from collections.abc import Sequence
+from itertools import count
 
 from planets.scheduling.dates import Options
 from planets.scheduling.descent import Descent
@@ -13,6 +14,7 @@ from planets.scheduling.problem import Draft
 from planets.scheduling.record import Record
 
 _DATE_ATTEMPTS = 5
+_WORTHWHILE = 0.001  # share of the energy
 
 
 class Sketcher:
@@ -43,8 +45,12 @@ class Sketcher:
         if record.draft and not record.energy_proven:
             self.lessons.studies.allow(seconds)
             self.lessons.learn(record.draft)
-        for _ in range(_DATE_ATTEMPTS):
-            if record.energy_proven or self.exhausted or (record.draft and budget.spent > until):
+        before = record.rank.energy
+        for attempt in count():
+            # Energy comes first, and new dates are the quickest way to less: a gain always earns another attempt.
+            gained, before = record.rank.energy < (1 - _WORTHWHILE) * before, record.rank.energy
+            enough = attempt >= _DATE_ATTEMPTS or (record.draft and budget.spent > until)
+            if record.energy_proven or self.exhausted or (enough and not gained):
                 break
             known, surcharges = self.lessons.version, self.lessons.surcharges
             knowledge = Knowledge(record.options, self.lessons.cutoffs, surcharges)
