@@ -123,7 +123,7 @@ def time_range(digest: Digest) -> tuple[datetime, datetime]:
 def _label(digest: Digest, job: str) -> str:
     facts = digest.job_by_id.get(job)
     description = f"{'' if facts.booking else 'LEFT OUT '}{facts.job.description}" if facts else "CANCELLED"
-    room = _LABEL_PIXELS - text_width(job)
+    room = _LABEL_PIXELS - text_width(f"  {job} ")
     return f"{literal(description, room) if room > 30 else ''}  <b>{literal(job, _LABEL_PIXELS - 20)}</b> "
 
 
