@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from planets.api import Verdict, check_plan, load_flow, plan_week, replan_week, write_outputs
     from planets.errors import InputError, NoPlanError
-    from planets.files.plan_json import read_plan
+    from planets.files.plans.plan_json import read_plan
     from planets.files.reading import read_network, read_week
     from planets.losses.reconfigure import Reconfiguration, reconfigure
     from planets.network.flow import Flow
@@ -29,7 +29,7 @@ __all__ = [
 # Searched in this order, each name's home first, and only when a name is asked for: `planets --help` stays instant.
 _HOMES = (
     "errors", "switching.errors", "week.calendar", "week.model", "network.model", "plan.model", "network.flow",
-    "files.plan_json", "files.reading", "api", "losses.reconfigure",
+    "files.plans.plan_json", "files.reading", "api", "losses.reconfigure",
 )  # fmt: skip
 
 

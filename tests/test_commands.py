@@ -101,7 +101,7 @@ def test_reproducible_runs_give_the_same_plan(tmp_path):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_plan_so_far(tmp_path):
-    from planets.files.writing import write_network, write_week
+    from planets.files.tables.writing import write_network, write_week
     from scripts.generate import cable_network, week_for
 
     network = cable_network()

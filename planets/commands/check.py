@@ -26,7 +26,7 @@ def run(
 ) -> None:
     """Validate the inputs; with a plan, check every rule and score it, without the solver."""
     from planets.api import check_plan
-    from planets.files.plan_json import read_plan
+    from planets.files.plans.plan_json import read_plan
     from planets.files.reading import read_case
     from planets.network.interval import parse_uncertainty, safety_lines, unsafe_slots
     from planets.plan.validation import case_warnings

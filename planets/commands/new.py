@@ -12,8 +12,8 @@ def run(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to wri
     """Write an example network and week to start from. Nothing is ever overwritten."""
     from planets.example import example
     from planets.files.atomic import write_files
-    from planets.files.template import workbook_of
-    from planets.files.writing import network_grids, week_grids
+    from planets.files.tables.template import workbook_of
+    from planets.files.tables.writing import network_grids, week_grids
 
     network_file, week_file = folder / "network.xlsx", folder / "week.xlsx"
     if taken := [file for file in (network_file, week_file) if file.exists() or file.is_symlink()]:

@@ -22,9 +22,9 @@ def run(
     """Plan the rest of the week again, after a fault or any other change, disturbing as little as possible."""
     from planets.api import replan_week
     from planets.commands.running import hand_over, interruptible, output_folder, progress_line, refuse_to_overwrite
-    from planets.files.plan_json import read_plan
+    from planets.files.cells.times import parse_now
+    from planets.files.plans.plan_json import read_plan
     from planets.files.reading import read_case
-    from planets.files.times import parse_now
 
     case = read_case(network, week)
     old, slot = read_plan(previous, case.week), parse_now(now, case.week.calendar)

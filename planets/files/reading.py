@@ -6,12 +6,12 @@ Each function checks all that it can before it raises, so that one InputError ha
 from pathlib import Path
 
 from planets.errors import InputError
-from planets.files.book import Book, load_tables
-from planets.files.columns import NETWORK_TABLES, WEEK_TABLES
 from planets.files.importers import import_network, is_foreign
-from planets.files.network_tables import network_from
-from planets.files.rows import Findings
-from planets.files.week_tables import week_from
+from planets.files.tables.book import Book, load_tables
+from planets.files.tables.columns import NETWORK_TABLES, WEEK_TABLES
+from planets.files.tables.network_tables import network_from
+from planets.files.tables.rows import Findings
+from planets.files.tables.week_tables import week_from
 from planets.network.model import Network
 from planets.network.validation import network_problems
 from planets.plan.case import Case

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from planets.files.atomic import write_files
-from planets.files.plan_json import plan_to_json
+from planets.files.plans.plan_json import plan_to_json
 from planets.report.digest import Digest
 from planets.report.page import plan_page
 from planets.report.workbook import plan_workbook

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Self
 
 from planets.errors import InputError, Problem
-from planets.files.book import Book, load_tables
-from planets.files.columns import NETWORK_TABLES, WEEK_TABLES
-from planets.files.headers import bare
 from planets.files.importers import is_foreign
 from planets.files.reading import build_case
-from planets.files.sheet import Cell, key, letter, shown
-from planets.files.table import Table
+from planets.files.sheets.sheet import Cell, key, letter, shown
+from planets.files.tables.book import Book, load_tables
+from planets.files.tables.columns import NETWORK_TABLES, WEEK_TABLES
+from planets.files.tables.headers import bare
+from planets.files.tables.table import Table
 from planets.network.model import Network
 from planets.plan.case import Case
 

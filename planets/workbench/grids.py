@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from planets.errors import Problem
-from planets.files.columns import ALL_SETTINGS, NETWORK_TABLES, SETTING_DEFAULTS, WEEK_TABLES
-from planets.files.sheet import key, shown
-from planets.files.table import Table
-from planets.files.template import default_text, drop_down
+from planets.files.sheets.sheet import key, shown
+from planets.files.tables.columns import ALL_SETTINGS, NETWORK_TABLES, SETTING_DEFAULTS, WEEK_TABLES
+from planets.files.tables.table import Table
+from planets.files.tables.template import default_text, drop_down
 from planets.report.figures import Json
 from planets.workbench.draft import Draft, column_names, next_row, position_of
 

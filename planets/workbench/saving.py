@@ -14,9 +14,9 @@ from zipfile import ZipFile, is_zipfile
 
 from planets.errors import InputError, Problem
 from planets.files.atomic import write_files
-from planets.files.sheet import Cell, Sheet, shown
-from planets.files.sources import TEXT_SUFFIXES
-from planets.files.template import Grid, workbook_of
+from planets.files.sheets.sheet import Cell, Sheet, shown
+from planets.files.sheets.sources import TEXT_SUFFIXES
+from planets.files.tables.template import Grid, workbook_of
 from planets.words import listing
 from planets.workbench.draft import Draft
 from planets.workbench.xlsx_cells import Value

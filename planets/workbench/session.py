@@ -6,9 +6,9 @@ from pathlib import Path
 from planets.api import check_plan
 from planets.errors import InputError, Problem
 from planets.files.importers import is_foreign
-from planets.files.plan_json import read_plan
+from planets.files.plans.plan_json import read_plan
 from planets.files.reading import read_network
-from planets.files.sheet import shown
+from planets.files.sheets.sheet import shown
 from planets.plan.case import Case
 from planets.plan.model import Plan
 from planets.report.digest import Digest, digest

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from planets import Network, Week, read_network, read_week
-from planets.files.writing import write_network, write_week
+from planets.files.tables.writing import write_network, write_week
 from scripts.generate import cable_network, overhead_network, week_for
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"

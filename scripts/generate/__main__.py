@@ -5,7 +5,7 @@ from pathlib import Path
 import typer
 
 from planets.files.reading import read_network
-from planets.files.writing import write_network, write_week
+from planets.files.tables.writing import write_network, write_week
 from scripts.generate import cable_network, example_case, overhead_network, week_for
 
 app = typer.Typer(help=__doc__, no_args_is_help=True, add_completion=False)

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from planets.api import check_plan
-from planets.files.plan_json import read_plan
+from planets.files.plans.plan_json import read_plan
 from planets.files.reading import read_case
 from tests.browser.maps import click, expect, find
 from tests.workbench.files import write_files

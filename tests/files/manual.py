@@ -1,13 +1,14 @@
 """The generated part of docs/tables.md. To bring it up to date: python -m tests.files.manual"""
 
-from planets.files import columns, limits
-from planets.files.template import default_text, drop_down
+from planets.files import limits
+from planets.files.cells.values import describe_range
+from planets.files.tables import columns
+from planets.files.tables.template import default_text, drop_down
 from planets.files.units import unit_name
-from planets.files.values import describe_range
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "tables.md"
-MARK = "<!-- The rest is generated from planets/files/columns.py by: python -m tests.files.manual -->"
+MARK = "<!-- The rest is generated from planets/files/tables/columns.py by: python -m tests.files.manual -->"
 
 
 def markdown(*rows):

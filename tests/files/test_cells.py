@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planets.files.columns import NODES
-from planets.files.ids import Ids
-from planets.files.values import BadCell, Doubt, Notation, read_flag, read_number
+from planets.files.cells.ids import Ids
+from planets.files.cells.values import BadCell, Doubt, Notation, read_flag, read_number
+from planets.files.tables.columns import NODES
 from tests.files.samples import SEEDED
 
 P_KW, CUSTOMERS = NODES.by_name["p_kw"], NODES.by_name["customers"]

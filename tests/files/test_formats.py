@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from planets.errors import InputError
 from planets.files import limits
-from planets.files.delimited import read_delimited
 from planets.files.reading import read_case
+from planets.files.sheets.delimited import read_delimited
 from tests.files.samples import (
     JOBS,
     SEEDED,

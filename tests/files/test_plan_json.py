@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planets.errors import InputError
-from planets.files.plan_json import plan_to_json, read_plan
+from planets.files.plans.plan_json import plan_to_json, read_plan
 from planets.files.reading import read_case
 from planets.plan.model import Booking, Plan, Step
 from tests.files.everything import NETWORK, PLAN, WEEK

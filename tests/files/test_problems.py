@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from planets.errors import InputError
-from planets.files.book import load_tables
-from planets.files.columns import NETWORK_TABLES, RESOURCES, WEEK_TABLES
 from planets.files.reading import build_case, read_case
+from planets.files.tables.book import load_tables
+from planets.files.tables.columns import NETWORK_TABLES, RESOURCES, WEEK_TABLES
 from tests.files.samples import BRANCHES, JOBS, NODES, TABLES, changed, places, problems, workbook
 
 BAD_CELLS = [

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planets.errors import InputError
-from planets.files.durations import Stopwatch
-from planets.files.times import Clock, parse_now
-from planets.files.values import BadCell, Doubt, Notation
+from planets.files.cells.durations import Stopwatch
+from planets.files.cells.times import Clock, parse_now
+from planets.files.cells.values import BadCell, Doubt, Notation
 from planets.week.calendar import Calendar, Slot
 from tests.files.samples import SEEDED, read, workbook
 from tests.support import MONDAY

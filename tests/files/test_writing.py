@@ -8,10 +8,10 @@ from typer.testing import CliRunner
 from planets.cli import app
 from planets.errors import InputError
 from planets.example import example
-from planets.files import columns
 from planets.files.atomic import write_files
 from planets.files.reading import read_case, read_network, read_week
-from planets.files.writing import write_network, write_week
+from planets.files.tables import columns
+from planets.files.tables.writing import write_network, write_week
 from planets.week.calendar import Calendar
 from tests.files.everything import NETWORK, WEEK
 from tests.support import MONDAY, SHARED, needs_shared

@@ -9,7 +9,7 @@ import pytest
 
 from planets.cli import main
 from planets.files.reading import read_network
-from planets.files.writing import write_network
+from planets.files.tables.writing import write_network
 from tests.support import line, network_of, switch, tie
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from planets.files.plan_json import read_plan
+from planets.files.plans.plan_json import read_plan
 from planets.files.reading import read_case
 from planets.plan.case import Case
 from planets.plan.check import violations

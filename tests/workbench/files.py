@@ -9,7 +9,7 @@ from datetime import datetime
 
 import xlsxwriter
 
-from planets.files.writing import write_network
+from planets.files.tables.writing import write_network
 from tests.support import two_feeders
 
 JOBS = [

@@ -8,7 +8,7 @@ from planets.files.disk import refusal
 from planets.files.importers.matpower import read_matpower
 from planets.files.importers.pandapower_files import is_pandapower_workbook, read_excel, read_json
 from planets.files.importers.pandapower_net import network_from_pandapower
-from planets.files.sources import open_source
+from planets.files.sheets.sources import open_source
 from planets.network.model import Network
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

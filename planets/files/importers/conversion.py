@@ -9,11 +9,11 @@ from planets.errors import InputError, Problem
 from planets.files.atomic import write_files
 from planets.files.disk import read_bytes, refusal
 from planets.files.importers import import_network, is_foreign
-from planets.files.layout import Column, Layout
 from planets.files.reading import read_network
-from planets.files.sheet import Cell
-from planets.files.template import Grid, workbook_of
-from planets.files.writing import network_grids
+from planets.files.sheets.sheet import Cell
+from planets.files.tables.layout import Column, Layout
+from planets.files.tables.template import Grid, workbook_of
+from planets.files.tables.writing import network_grids
 from planets.network.model import Network
 from planets.network.validation import network_problems, network_warnings
 

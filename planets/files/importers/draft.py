@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from planets.errors import InputError, Origin, Problem
-from planets.files.columns import BRANCHES, NODES
 from planets.files.importers.held_voltages import doubled_sources, holding_kvar
-from planets.files.layout import Layout
+from planets.files.tables.columns import BRANCHES, NODES
+from planets.files.tables.layout import Layout
 from planets.network.model import Branch, Network, Node
 from planets.words import listing
 

@@ -15,8 +15,8 @@ from typing import Any
 from planets.errors import InputError, Origin, Problem
 from planets.files import limits
 from planets.files.disk import decode, read_bytes, refusal
-from planets.files.sheet import Sheet, shown
-from planets.files.sources import Source, open_source
+from planets.files.sheets.sheet import Sheet, shown
+from planets.files.sheets.sources import Source, open_source
 
 _SAVE_AGAIN = "Save the network again with pandapower.to_json."
 _NOT_THE_NETWORK = ("dtypes", "parameters", "user_pf_options")

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
+from planets.files.cells.values import is_nothing
 from planets.files.disk import refusal
 from planets.files.importers import pandapower_branches as electrical
 from planets.files.importers.draft import NO_COUNTERPART, OUT_OF_SERVICE, Draft, Note, left_out
 from planets.files.importers.pandapower_files import BadValue, Record, Tables
 from planets.files.importers.pandapower_powers import AT_A_BUS
-from planets.files.sheet import key
-from planets.files.values import is_nothing
+from planets.files.sheets.sheet import key
 from planets.network.model import Branch, Device, Network, Node
 
 _BRANCH_TABLES = ("line", "trafo", "trafo3w", "impedance", "switch")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from planets.errors import InputError, Problem
 from planets.files.atomic import write_files
-from planets.files.writing import write_network
+from planets.files.tables.writing import write_network
 from planets.network.model import Network, State
 from planets.report.states.summary import Summary
 from planets.switching.errors import NoSafeOrderError

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from planets.files.plan_json import step_json
+from planets.files.plans.plan_json import step_json
 from planets.losses.advice import NewSwitches, Ranking
 from planets.losses.reconfigure import Reconfiguration
 from planets.losses.study import Verdict, in_order

@@ -12,8 +12,8 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 
 from planets.files import limits, units
-from planets.files.sheet import Cell, shown
-from planets.files.values import BadCell, Notation, hours_of, quoted
+from planets.files.cells.values import BadCell, Notation, hours_of, quoted
+from planets.files.sheets.sheet import Cell, shown
 from planets.week.calendar import Calendar
 
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours?))?$")

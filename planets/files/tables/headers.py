@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from planets.files.layout import Column, Layout
-from planets.files.sheet import key
+from planets.files.sheets.sheet import key
+from planets.files.tables.layout import Column, Layout
 from planets.files.units import is_unit, unit_key
 
 _BRACKETED = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")

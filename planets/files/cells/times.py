@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 
 from planets.errors import InputError, Problem
 from planets.files import limits
-from planets.files.dates import Order, Stamp, read_stamp
-from planets.files.sheet import Cell, shown
-from planets.files.values import BadCell, Doubt, quoted
+from planets.files.cells.dates import Order, Stamp, read_stamp
+from planets.files.cells.values import BadCell, Doubt, quoted
+from planets.files.sheets.sheet import Cell, shown
 from planets.week.calendar import Calendar
 
 Role = Literal["earliest", "fault", "due", "fixed"]

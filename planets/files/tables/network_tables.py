@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from planets.errors import Origin, Problem
 from planets.files import limits
-from planets.files.book import Book
-from planets.files.columns import FACTOR
-from planets.files.headers import bare, bracketed_unit
-from planets.files.ids import Ids, read_id
-from planets.files.rows import Findings, Rows
-from planets.files.sheet import letter
-from planets.files.table import Table
+from planets.files.cells.ids import Ids, read_id
+from planets.files.sheets.sheet import letter
+from planets.files.tables.book import Book
+from planets.files.tables.columns import FACTOR
+from planets.files.tables.headers import bare, bracketed_unit
+from planets.files.tables.rows import Findings, Rows
+from planets.files.tables.table import Table
 from planets.network.model import Branch, Network, Node
 from planets.network.validation import is_connectable, network_problems
 

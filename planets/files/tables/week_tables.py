@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from planets.files.book import Book
-from planets.files.calendar_tables import read_settings, read_slots, regular_calendar
-from planets.files.columns import AMOUNT, Timing
-from planets.files.dates import Order, order_of
-from planets.files.headers import bare
-from planets.files.ids import Ids
-from planets.files.job_table import read_jobs
-from planets.files.rows import Field, Findings, Rows
-from planets.files.sheet import key, letter
-from planets.files.times import Clock
-from planets.files.values import BadCell
+from planets.files.cells.dates import Order, order_of
+from planets.files.cells.ids import Ids
+from planets.files.cells.times import Clock
+from planets.files.cells.values import BadCell
+from planets.files.sheets.sheet import key, letter
+from planets.files.tables.book import Book
+from planets.files.tables.calendar_tables import read_settings, read_slots, regular_calendar
+from planets.files.tables.columns import AMOUNT, Timing
+from planets.files.tables.headers import bare
+from planets.files.tables.job_table import read_jobs
+from planets.files.tables.rows import Field, Findings, Rows
 from planets.network.model import Network
 from planets.plan.validation import week_problems
 from planets.week.model import Generator, Resource, Settings, Week

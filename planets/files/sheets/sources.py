@@ -9,9 +9,9 @@ from zipfile import ZipFile
 
 from planets.errors import InputError
 from planets.files import limits
-from planets.files.delimited import read_delimited
 from planets.files.disk import read_bytes, refusal
-from planets.files.sheet import Sheet
+from planets.files.sheets.delimited import read_delimited
+from planets.files.sheets.sheet import Sheet
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods")
@@ -90,11 +90,11 @@ def _open_zip(path: Path, content: bytes) -> Source:
         message = f"The workbook unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6:,} MB."
         raise refusal(path, message, "Copy the tables into a new workbook.")
     if "xl/workbook.xml" in archive.namelist():
-        from planets.files.xlsx import Xlsx
+        from planets.files.sheets.xlsx import Xlsx
 
         return Xlsx(path, content)
     if "content.xml" in archive.namelist():
-        from planets.files.ods import Ods
+        from planets.files.sheets.ods import Ods
 
         return Ods(path, content)
     raise refusal(path, "This is not an .xlsx, .xlsm or .ods workbook.", f"{_SAVE_AGAIN}; if it is a zip, unpack it.")
@@ -103,6 +103,6 @@ def _open_zip(path: Path, content: bytes) -> Source:
 def _open_ole(path: Path, content: bytes) -> Source:
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise refusal(path, "The workbook is protected by a password.", "Save a copy without one.")
-    from planets.files.xls import Xls
+    from planets.files.sheets.xls import Xls
 
     return Xls(path, content)

@@ -5,8 +5,8 @@ from datetime import date
 from typing import Any
 
 from planets.files import limits, units
-from planets.files.layout import Column, Layout
-from planets.files.sheet import key
+from planets.files.sheets.sheet import key
+from planets.files.tables.layout import Column, Layout
 from planets.network.model import Branch, Node
 from planets.week.calendar import Slot
 from planets.week.model import Generator, Job, Resource, Settings

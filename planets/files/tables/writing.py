@@ -8,14 +8,14 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from planets.files import columns
 from planets.files.atomic import write_files
-from planets.files.calendar_tables import regular_calendar
-from planets.files.columns import Timing
 from planets.files.disk import refusal
-from planets.files.layout import Column, Layout
-from planets.files.sheet import FORMULA_STARTS, Cell, shown
-from planets.files.template import Grid, workbook_of
+from planets.files.sheets.sheet import FORMULA_STARTS, Cell, shown
+from planets.files.tables import columns
+from planets.files.tables.calendar_tables import regular_calendar
+from planets.files.tables.columns import Timing
+from planets.files.tables.layout import Column, Layout
+from planets.files.tables.template import Grid, workbook_of
 from planets.network.model import Network
 from planets.week.calendar import DAY_START, Calendar
 from planets.week.model import Week

@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 
 from planets.errors import Origin, Problem
-from planets.files.columns import HEADER_KEYS
 from planets.files.disk import Text, decode, refusal
-from planets.files.sheet import Cell, Dialect, Sheet, check_extent, filled_rows, key
+from planets.files.sheets.sheet import Cell, Dialect, Sheet, check_extent, filled_rows, key
+from planets.files.tables.columns import HEADER_KEYS
 
 _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*[\r\n]', re.IGNORECASE)

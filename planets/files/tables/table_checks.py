@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from planets.errors import Problem
-from planets.files.headers import bracketed_remark, resembles
-from planets.files.layout import Column
-from planets.files.sheet import Unreadable, letter, shown
-from planets.files.table import Table
+from planets.files.sheets.sheet import Unreadable, letter, shown
+from planets.files.tables.headers import bracketed_remark, resembles
+from planets.files.tables.layout import Column
+from planets.files.tables.table import Table
 from planets.files.units import unit_name
 
 

@@ -17,8 +17,8 @@ from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from planets.errors import Origin
-from planets.files.number_formats import as_formatted, says_more
-from planets.files.sheet import Merge, Sheet, Unreadable, check_extent, filled_rows, put
+from planets.files.sheets.number_formats import as_formatted, says_more
+from planets.files.sheets.sheet import Merge, Sheet, Unreadable, check_extent, filled_rows, put
 
 _CHUNK = 1 << 22
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)?r=["']([A-Z]+)(\d+)[^>]*(?<!/)>(?!</)""")

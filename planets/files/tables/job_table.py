@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any
 
 from planets.files import limits
-from planets.files.columns import AMOUNT, JOBS
-from planets.files.durations import Stopwatch
-from planets.files.headers import bare, resembles
-from planets.files.ids import Ids
-from planets.files.rows import Field, Parser, Rows
-from planets.files.sheet import key, letter
-from planets.files.table_checks import doubt_about_extra
-from planets.files.times import Clock
+from planets.files.cells.durations import Stopwatch
+from planets.files.cells.ids import Ids
+from planets.files.cells.times import Clock
+from planets.files.sheets.sheet import key, letter
+from planets.files.tables.columns import AMOUNT, JOBS
+from planets.files.tables.headers import bare, resembles
+from planets.files.tables.rows import Field, Parser, Rows
+from planets.files.tables.table_checks import doubt_about_extra
 from planets.week.model import Job, Resource
 from planets.words import listing
 

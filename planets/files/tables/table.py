@@ -9,9 +9,9 @@ from operator import itemgetter
 from typing import Self
 
 from planets.errors import Problem
-from planets.files.headers import Meaning, bare, meaning
-from planets.files.layout import Layout
-from planets.files.sheet import Cell, Sheet, Unreadable, key, letter, put, shown
+from planets.files.sheets.sheet import Cell, Sheet, Unreadable, key, letter, put, shown
+from planets.files.tables.headers import Meaning, bare, meaning
+from planets.files.tables.layout import Layout
 from planets.files.units import is_unit, unit_key
 
 _HEADER_SEARCH = 100  # filled rows

@@ -7,8 +7,8 @@ from pathlib import Path
 import xlrd
 
 from planets.errors import Origin
-from planets.files.number_formats import as_formatted
-from planets.files.sheet import Cell, Merge, Sheet, Unreadable, filled_rows
+from planets.files.sheets.number_formats import as_formatted
+from planets.files.sheets.sheet import Cell, Merge, Sheet, Unreadable, filled_rows
 
 _EXCEL_EPOCH_DAYS = 367  # a "date" in 1900 is a length of time
 

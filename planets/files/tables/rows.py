@@ -9,13 +9,8 @@ from types import NoneType
 from typing import Any, NamedTuple, TypeVar
 
 from planets.errors import Origin, Problem
-from planets.files.book import Book
-from planets.files.ids import read_id
-from planets.files.layout import Column
-from planets.files.sheet import Cell, Unreadable, shown
-from planets.files.table import Table
-from planets.files.table_checks import shape_problems, shape_warnings
-from planets.files.values import (
+from planets.files.cells.ids import read_id
+from planets.files.cells.values import (
     BadCell,
     Doubt,
     Notation,
@@ -26,6 +21,11 @@ from planets.files.values import (
     read_text,
     require_value,
 )
+from planets.files.sheets.sheet import Cell, Unreadable, shown
+from planets.files.tables.book import Book
+from planets.files.tables.layout import Column
+from planets.files.tables.table import Table
+from planets.files.tables.table_checks import shape_problems, shape_warnings
 
 T = TypeVar("T")
 Parser = Callable[[Cell], object]

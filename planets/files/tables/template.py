@@ -8,9 +8,9 @@ from typing import Any, Self
 
 import xlsxwriter
 
-from planets.files import columns
-from planets.files.layout import Column, Layout
-from planets.files.sheet import Cell, shown
+from planets.files.sheets.sheet import Cell, shown
+from planets.files.tables import columns
+from planets.files.tables.layout import Column, Layout
 from planets.files.units import unit_name
 
 _TEXT_KINDS = ("id", "text", "reference", "list")

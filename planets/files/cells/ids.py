@@ -8,8 +8,8 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 
-from planets.files.sheet import Cell, shown
-from planets.files.values import BadCell, Doubt, is_nothing, quoted
+from planets.files.cells.values import BadCell, Doubt, is_nothing, quoted
+from planets.files.sheets.sheet import Cell, shown
 from planets.words import listing
 
 _NUMERAL = re.compile(r"[0-9]{1,30}(\.[0-9]{1,30})?(e\+?[0-9]{1,2})?")

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from planets.files import limits
-from planets.files.sheet import key
+from planets.files.sheets.sheet import key
 from planets.files.units import Units
 
 Kind = Literal["id", "text", "number", "whole", "flag", "choice", "reference", "list", "slot", "duration", "time"]

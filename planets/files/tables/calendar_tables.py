@@ -6,13 +6,13 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from planets.errors import did_you_mean
-from planets.files.columns import ALL_SETTINGS, RULES, SETTING_DEFAULTS, TIMING, Timing
-from planets.files.dates import Order, Stamp
-from planets.files.headers import meaning
-from planets.files.rows import Parser, Rows
-from planets.files.sheet import Cell, shown
-from planets.files.times import local, stamp_of
-from planets.files.values import BadCell, quoted
+from planets.files.cells.dates import Order, Stamp
+from planets.files.cells.times import local, stamp_of
+from planets.files.cells.values import BadCell, quoted
+from planets.files.sheets.sheet import Cell, shown
+from planets.files.tables.columns import ALL_SETTINGS, RULES, SETTING_DEFAULTS, TIMING, Timing
+from planets.files.tables.headers import meaning
+from planets.files.tables.rows import Parser, Rows
 from planets.week.calendar import Calendar, Slot, next_monday
 from planets.week.model import Settings
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import Literal
 
-from planets.files.sheet import Cell, shown
-from planets.files.values import BadCell, hours_of, quoted
+from planets.files.cells.values import BadCell, hours_of, quoted
+from planets.files.sheets.sheet import Cell, shown
 
 Order = Literal["day first", "month first"]
 

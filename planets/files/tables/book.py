@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Self
 
 from planets.errors import InputError, Origin, Problem
-from planets.files.columns import NETWORK_TABLES, WEEK_TABLES
-from planets.files.headers import bare, resembles
-from planets.files.layout import Layout
-from planets.files.sheet import Dialect, Sheet, key
-from planets.files.sources import TEXT_SUFFIXES, Source, open_source
-from planets.files.table import Table
+from planets.files.sheets.sheet import Dialect, Sheet, key
+from planets.files.sheets.sources import TEXT_SUFFIXES, Source, open_source
+from planets.files.tables.columns import NETWORK_TABLES, WEEK_TABLES
+from planets.files.tables.headers import bare, resembles
+from planets.files.tables.layout import Layout
+from planets.files.tables.table import Table
 from planets.words import listing
 
 _MOST_SEARCHED = 50  # sheets

@@ -2,7 +2,7 @@
 
 import re
 
-from planets.files.sheet import Cell, shown
+from planets.files.sheets.sheet import Cell, shown
 from planets.files.units import is_unit, unit_key
 
 _WITH_UNIT = re.compile(r'(?:[#,]*[0#](?:\.[0#]*)?|General)((?:"[^"]*"|\\.| )+)')

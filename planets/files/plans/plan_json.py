@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, get_args
 
 from planets.errors import InputError
-from planets.files.json_fields import Fields, flag, moment, number, read_object, text, texts, whole
-from planets.files.sheet import key
+from planets.files.plans.json_fields import Fields, flag, moment, number, read_object, text, texts, whole
+from planets.files.sheets.sheet import key
 from planets.network.model import Placement, State
 from planets.plan.model import Action, Booking, History, Plan, Score, Step
 from planets.week.model import Week

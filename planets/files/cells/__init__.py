@@ -1,0 +1,1 @@
+"""From a cell to a value: numbers, dates, durations and ids."""

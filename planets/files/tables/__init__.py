@@ -1,0 +1,1 @@
+"""Each column declared once; from tables to data, and back."""
