@@ -9,12 +9,15 @@ from planets.network.model import Branch, Network, Node
 from planets.plan.case import Case
 from planets.week.calendar import Calendar
 from planets.week.model import Settings, Week
+from scripts.public_data import data_folder
 
 ROOT = Path(__file__).resolve().parents[1]
-SHARED = ROOT.parent / "shared"
+SHARED = data_folder()
 MONDAY = date(2027, 1, 11)
 
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the shared networks are not beside this checkout")
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the public test networks are absent; PLANETS_DATA names their folder"
+)
 
 
 def line(id, start, end, **more):

@@ -8,8 +8,9 @@ from pathlib import Path
 from planets import Network, Week, read_network, read_week
 from planets.files.tables.writing import write_network, write_week
 from scripts.generate import cable_network, overhead_network, week_for
+from scripts.public_data import data_folder
 
-SHARED = Path(__file__).resolve().parents[3] / "shared"
+SHARED = data_folder()
 FLAT = "/flat"
 
 

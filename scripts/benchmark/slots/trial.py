@@ -1,6 +1,6 @@
 """One method on one week, in a process of its own, so that its time and memory are the whole process's.
 
-python -m scripts.benchmark.trial METHOD NETWORK WEEK SECONDS SEED FOLDER     (0 seconds: no time limit)
+python -m scripts.benchmark.slots.trial METHOD NETWORK WEEK SECONDS SEED FOLDER     (0 seconds: no time limit)
 """
 
 import json
@@ -45,7 +45,7 @@ class Trial:
         """Today's practice, done well: the cheapest dates with no thought for the network, then the best switching."""
         from ortools.sat.python import cp_model
 
-        from scripts.benchmark.plain import Dates
+        from scripts.benchmark.slots.plain import Dates
 
         dates, solver = Dates(self.case), cp_model.CpSolver()
         dates.model.minimize(dates.cost)
@@ -58,7 +58,7 @@ class Trial:
         self._judge([(self.ended, plan)])
 
     def plain(self) -> None:
-        from scripts.benchmark.plain import solve_plain
+        from scripts.benchmark.slots.plain import solve_plain
 
         found: list[tuple[float, Plan]] = []
         energy = solve_plain(self.case, self.seconds, self.seed, lambda plan: found.append((time.time(), plan)))

@@ -1,0 +1,1 @@
+"""The planner of slot weeks, beside the plain model and beside fixing the dates first."""
