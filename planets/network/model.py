@@ -19,6 +19,7 @@ Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 Device = Literal["breaker", "load-break", "disconnector", "fuse"]
+When = int | Mapping[str, float] | None  # a slot; or the factor of each profile; or neither, for the powers as written
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +45,9 @@ class Node:
     y: float | None = None
     name: str = ""
     origin: Origin | None = field(default=None, compare=False, repr=False)
+    life_support: int = 0  # how many of its customers depend on supply for medical equipment
+    sk_mva: float | None = None  # a source's short-circuit power; it counts for fault levels only
+    rx: float = 0.1  # and its R/X
 
     @property
     def has_demand(self) -> bool:
@@ -80,6 +84,7 @@ class Branch:
     shift_deg: float = 0.0  # by how much the `to` side lags
     name: str = ""
     origin: Origin | None = field(default=None, compare=False, repr=False)
+    fault_rating_ka: float | None = None  # the fault current that it, or its switch, may carry or break
 
     @property
     def operable(self) -> bool:
@@ -177,13 +182,13 @@ class Network:
         closed[[self.branch_index[switch] for switch in state.open]] = False
         return closed
 
-    def demand_kva(self, slot: int | None = None) -> Complexes:
-        """Each node's `p_kw + j q_kvar` in a slot; as written if there is none."""
-        return self._demand.at(slot)
+    def demand_kva(self, when: When = None) -> Complexes:
+        """Each node's `p_kw + j q_kvar`."""
+        return self._demand.at(when)
 
-    def net_kva(self, slot: int | None = None) -> Complexes:
+    def net_kva(self, when: When = None) -> Complexes:
         """Each node's demand less its generation."""
-        return self._demand.at(slot) - self._generation.at(slot)
+        return self._demand.at(when) - self._generation.at(when)
 
     @cached_property
     def _demand(self) -> "_Profiled":
@@ -202,9 +207,12 @@ class _Profiled:
         position = {name: k for k, name in enumerate(dict.fromkeys(profile for _, profile in powers))}
         self._kva = np.array([kva for kva, _ in powers], dtype=complex)
         self._profile = np.array([position[profile] for _, profile in powers], dtype=np.intp)
-        self._factors = [profiles[name] if name else None for name in position]
+        self._factors = {name: profiles.get(name) if name else None for name in position}
 
-    def at(self, slot: int | None) -> Complexes:
-        now = np.array([factors[slot - 1] if factors and slot else 1.0 for factors in self._factors])
-        scaled: Complexes = self._kva * now[self._profile]
+    def at(self, when: When) -> Complexes:
+        if isinstance(when, Mapping):
+            now = [when.get(name, 1.0) for name in self._factors]
+        else:
+            now = [factors[when - 1] if factors and when else 1.0 for factors in self._factors.values()]
+        scaled: Complexes = self._kva * np.array(now)[self._profile]
         return scaled

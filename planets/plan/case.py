@@ -7,11 +7,12 @@ import numpy as np
 
 from planets.network.flow import Flow, LoadFlow
 from planets.network.limits import Limits
-from planets.network.model import Floats, Mask, Network
+from planets.network.model import Floats, Mask, Network, When
 from planets.network.radiality import parallel_circuits
 from planets.network.topology import live_nodes
 from planets.plan.areas import WorkArea, feeding_pairs, work_areas
 from planets.plan.model import Plan
+from planets.week.horizon import Horizon, Period
 from planets.week.model import Job, Week
 
 
@@ -34,6 +35,17 @@ class Case:
     @property
     def slots(self) -> range:
         return self.week.calendar.numbers
+
+    @property
+    def horizon(self) -> Horizon:
+        """Of a week on the clock."""
+        assert self.week.horizon is not None
+        return self.week.horizon
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        """Of a week on the clock: its demand, from the first minute to the last."""
+        return self.horizon.periods(self.week.forecast)
 
     @cached_property
     def areas(self) -> dict[str, WorkArea]:
@@ -69,9 +81,9 @@ class Case:
     def weights(self) -> Floats:
         return np.array([node.weight for node in self.network.nodes], dtype=float)
 
-    def owed_kw(self, slot: int) -> Floats:
+    def owed_kw(self, when: When) -> Floats:
         """The demand that counts as unserved if its node is dead."""
-        return np.where(self.normally_live, np.maximum(self.network.demand_kva(slot).real, 0.0), 0.0)
+        return np.where(self.normally_live, np.maximum(self.network.demand_kva(when).real, 0.0), 0.0)
 
     @cached_property
     def precedences(self) -> list[Precedence]:

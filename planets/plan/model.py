@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 from planets.network.model import State
 
 Action = Literal[
-    "release", "unearth", "unlock", "open", "close", "lock", "test", "earth", "permit", "connect", "disconnect"
-]
+    "open", "close", "trip", "connect", "disconnect",
+    "lock", "isolate", "test", "earth", "permit", "release", "unearth", "reconnect", "unlock",
+]  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
 class Booking:
-    """A job's first and last slot. The last may lie past the end of the week for a fault or an overrun."""
+    """A job's first and last slot. The last may lie past the end of the week for a fault or an overrun.
+
+    On the clock: the minutes, since the horizon began, of its first permit and its last release.
+    """
 
     start: int
     end: int
@@ -23,18 +27,27 @@ class Booking:
         return self.start <= slot <= self.end
 
 
+@dataclass(frozen=True, slots=True)
+class Sitting:
+    """From a permit to its release, in local time."""
+
+    start: datetime
+    end: datetime
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Step:
     """One line of the switching programme. Its number is its position in `Plan.steps`, from 1."""
 
-    before_slot: int
+    before_slot: int = 0  # 0 on the clock
     action: Action
     switch: str = ""
     job: str = ""  # whose permit, tag, test or earth it is
     generator: str = ""
-    node: str = ""  # where a generator is connected
+    node: str = ""  # where a generator is connected, or generation is isolated
     serves: tuple[str, ...] = ()  # the jobs it is done for
-    time: datetime | None = None
+    time: datetime | None = None  # on the clock, when it is finished and takes effect
+    by: str = ""  # "control", "protection", or "operator 1", "operator 2" and so on
     location: str = ""
     remote: bool = False
     effect: str = ""
@@ -43,6 +56,8 @@ class Step:
     reason: str = ""  # why it interrupts
     max_loading: float | None = None
     min_v_pu: float | None = None
+    fault_level_ka: float | None = None  # the highest, where it makes a parallel
+    positions: tuple[str, ...] = ()  # where earths go on or come off
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -50,6 +65,7 @@ class Score:
     unserved_kwh: float
     weighted_kwh: float
     cost: float
+    customer_minutes: float | None = None  # on the clock only
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +80,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class History:
-    """What a replan inherits. Slots before `now` have happened: they are kept and scored, but not judged again."""
+    """What a replan inherits. Slots before `now` have happened: they are kept and scored, but not judged again.
+
+    On the clock, `now` and the other times are minutes since the horizon began.
+    """
 
     now: int
     jobs: Mapping[str, Booking]  # as the previous plan had them, cancelled jobs too
@@ -77,7 +96,10 @@ class History:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Only `jobs` and `slots` are needed to check and score a plan. `slots[0]` is slot 1."""
+    """Only `jobs` and `slots` are needed to check and score a plan. `slots[0]` is slot 1.
+
+    A plan on the clock has no `slots`. It is its `steps`, from which `jobs` and `sittings` follow.
+    """
 
     jobs: Mapping[str, Booking]
     slots: tuple[State, ...]
@@ -90,6 +112,9 @@ class Plan:
     after_week: State | None = None  # where work outlasts the week; otherwise the network returns to normal
     starts_at: datetime | None = None  # of slot 1, so that a replan can tell it has the same week
     notes: tuple[str, ...] = ()
+    sittings: Mapping[str, tuple[Sitting, ...]] = field(default_factory=dict)
+    planned_on: date | None = None  # from which notice is counted
+    rules: int = 1  # 2 if it keeps the rules for signed sheets
 
     @property
     def now(self) -> int:

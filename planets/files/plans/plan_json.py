@@ -37,8 +37,8 @@ def plan_to_json(plan: Plan) -> str:
     document = {
         "format": FORMAT,
         "status": plan.status,
-        **(asdict(plan.score) if plan.score else {}),
-        "bound": plan.bound and asdict(plan.bound),
+        **(_score_json(plan.score) if plan.score else {}),
+        "bound": plan.bound and _score_json(plan.bound),
         "starts_at": plan.starts_at,
         "notes": list(plan.notes) or None,
         "jobs": _bookings_json(plan.jobs),
@@ -91,6 +91,10 @@ def _plain(value: Any) -> object:
     return value.isoformat() if isinstance(value, datetime) else value.item()  # or else a numpy scalar
 
 
+def _score_json(score: Score) -> dict[str, float]:
+    return {name: value for name, value in asdict(score).items() if value is not None}
+
+
 def _bookings_json(jobs: Mapping[str, Booking]) -> list[dict[str, object]]:
     return [{"id": job, **asdict(booking)} for job, booking in jobs.items()]
 
@@ -106,8 +110,8 @@ def _history_json(history: History) -> dict[str, object]:
 
 
 def step_json(step: Step) -> dict[str, object]:
-    always = "interrupts" if step.action in ("open", "close") else ""
-    kept = [each.name for each in fields(step) if each.name == always or getattr(step, each.name) != each.default]
+    always = ("before_slot", "interrupts") if step.action in ("open", "close") else ("before_slot",)
+    kept = [each.name for each in fields(step) if each.name in always or getattr(step, each.name) != each.default]
     return {name: getattr(step, name) for name in kept}
 
 
