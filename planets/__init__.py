@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from planets.api import Verdict, check_plan, load_flow, plan_week, replan_week, write_outputs
+    from planets.api import check_plan, load_flow, plan_week, replan_week, write_outputs
     from planets.errors import InputError, NoPlanError
     from planets.files.plans.plan_json import read_plan
     from planets.files.reading import read_network, read_week
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from planets.network.flow import Flow
     from planets.network.model import Branch, Network, Node, State
     from planets.plan.model import Booking, Plan, Progress, Score, Step
+    from planets.plan.verdict import Verdict
     from planets.switching.errors import NoSafeOrderError
     from planets.week.calendar import Calendar, Slot
     from planets.week.model import Generator, Job, Resource, Settings, Week

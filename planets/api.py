@@ -1,7 +1,6 @@
 """Planning, replanning and checking, from end to end. The command line and the workbench both come through here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
 
@@ -9,30 +8,11 @@ from planets.errors import InputError, NoPlanError, Problem
 from planets.network.flow import Flow, LoadFlow
 from planets.network.model import Network, State
 from planets.plan.case import Case
-from planets.plan.check import reference_violations, violations
-from planets.plan.model import Plan, Progress, Score
-from planets.plan.replay import step_violations
-from planets.plan.score import score
+from planets.plan.model import Plan, Progress
 from planets.plan.validation import case_problems
-from planets.plan.violation import Violation
+from planets.plan.verdict import Verdict, judge
 from planets.scheduling.budget import Budget
-from planets.scheduling.replanning import Replanning, history_of
-from planets.switching.devices import inoperable
-from planets.switching.errors import NoSafeOrderError
-from planets.switching.programme import sequence_week
 from planets.week.model import Week
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """A plan is valid if it has no violations. It has no score if it names things that do not exist."""
-
-    violations: tuple[Violation, ...]
-    score: Score | None
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
 
 
 def plan_week(
@@ -52,7 +32,7 @@ def plan_week(
     Raises InputError, or NoPlanError if the search ended before it had any valid plan.
     """
     case = _usable(network, week)
-    return _planned(case, _budget(case, time_limit, seed, reproducible, stop), None, progress)
+    return _planned(case, _budget(case, time_limit, seed, reproducible, stop), None, 0, progress)
 
 
 def replan_week(
@@ -69,13 +49,12 @@ def replan_week(
 ) -> Plan:
     """Like `plan_week`, but the slots before `now` stay as `previous` has them, and moving a job has a cost."""
     case = _usable(network, week)
-    replanning = Replanning(history_of(case, previous, now), previous)
-    return _planned(case, _budget(case, time_limit, seed, reproducible, stop), replanning, progress)
+    return _planned(case, _budget(case, time_limit, seed, reproducible, stop), previous, now, progress)
 
 
 def check_plan(network: Network, week: Week, plan: Plan) -> Verdict:
     """Judge and score any plan without the solver: every rule, an AC load flow of every slot, and its steps."""
-    return _verdict(_usable(network, week), plan)
+    return judge(_usable(network, week), plan)
 
 
 def load_flow(network: Network, state: State | None = None, slot: int | None = None) -> Flow:
@@ -94,7 +73,7 @@ def write_outputs(
     from planets.report.outputs import write_digest
 
     case = _usable(network, week)
-    if faults := _verdict(case, plan).violations:
+    if faults := judge(case, plan).violations:
         raise InputError(Problem(f"The plan is not valid: {fault}", "Mend it, or plan again.") for fault in faults)
     return write_digest(digest(case, plan, previous), folder)
 
@@ -114,35 +93,12 @@ def _budget(case: Case, time_limit: float | None, seed: int, reproducible: bool,
 
 
 def _planned(
-    case: Case, budget: Budget, replanning: Replanning | None, progress: Callable[[Progress], None] | None
+    case: Case, budget: Budget, previous: Plan | None, now: int, progress: Callable[[Progress], None] | None
 ) -> Plan:
-    from planets.scheduling.planner import schedule  # OR-Tools takes half a second to load, and a check needs none
+    from planets.scheduling.planner import plan_slots  # OR-Tools takes half a second to load, and a check needs none
 
-    barred = {
-        switch: f"{switch} may not break load, and no other switch can take the load off it first. "
-        "Correct its kind, or add the breaker that protects it to the network."
-        for switch in inoperable(case.network, case.week.settings)
-    }
-    plan = schedule(case, budget, barred, replanning, progress)
-    while plan.steps is None:
-        try:
-            plan = replace(plan, steps=sequence_week(case, plan, replanning.steps_done if replanning else ()))
-        except NoSafeOrderError as error:
-            needed = (case.areas[job.id].border for job in case.week.jobs if job.fault or plan.has_begun(job.id))
-            if not (avoidable := error.switches.difference(barred, *needed)):
-                raise NoPlanError(f"The best plan found cannot be switched safely. {error}") from error
-            barred |= dict.fromkeys(avoidable, f"{error} Check the ratings and `short_time_overload`.")
-            plan = schedule(case, budget.afterwards(max(budget.left, 2.0)), barred, replanning, progress)
-            # What is proven without those switches is not proven for the network.
-            plan = replace(plan, status="feasible", bound=Score(unserved_kwh=0.0, weighted_kwh=0.0, cost=0.0))
-    if faults := _verdict(case, plan).violations:
+    plan = plan_slots(case, budget, previous, now, progress)
+    if faults := judge(case, plan).violations:
         found = " ".join(map(str, faults[:5]))
         raise NoPlanError(f"The plan failed its own check, and is withheld. This is a fault in PLANETS. {found}")
     return plan
-
-
-def _verdict(case: Case, plan: Plan) -> Verdict:
-    if unreadable := tuple(reference_violations(case, plan)):
-        return Verdict(unreadable, None)
-    replayed = step_violations(case, plan) if plan.steps is not None else []
-    return Verdict((*violations(case, plan), *replayed), score(case, plan))

@@ -10,9 +10,9 @@ from planets.commands import Exit, NetworkPath, WeekPath
 from planets.words import counted, listing, printable
 
 if TYPE_CHECKING:
-    from planets.api import Verdict
     from planets.plan.case import Case
     from planets.plan.model import Plan
+    from planets.plan.verdict import Verdict
 
 
 def run(

@@ -12,12 +12,40 @@ from planets.plan.score import score
 from planets.scheduling.budget import Budget
 from planets.scheduling.problem import Draft, Problem
 from planets.scheduling.reasons import in_full, reasons
-from planets.scheduling.replanning import Replanning, history_notes
+from planets.scheduling.replanning import Replanning, history_notes, history_of
 from planets.scheduling.search import Search
+from planets.switching.devices import inoperable
+from planets.switching.errors import NoSafeOrderError
+from planets.switching.programme import sequence_week
 from planets.words import listing
 
 _EPILOGUE_SHARE = 0.15  # of the budget, kept back for explaining jobs left out and for restating the bound
 _EPILOGUE_SECONDS = 20.0
+
+
+def plan_slots(
+    case: Case, budget: Budget, previous: Plan | None, now: int, progress: Callable[[Progress], None] | None
+) -> Plan:
+    """The best plan found for a slot week, with its steps. With a `previous` plan, the slots before `now` stay."""
+    replanning = Replanning(history_of(case, previous, now), previous) if previous else None
+    barred = {
+        switch: f"{switch} may not break load, and no other switch can take the load off it first. "
+        "Correct its kind, or add the breaker that protects it to the network."
+        for switch in inoperable(case.network, case.week.settings)
+    }
+    plan = schedule(case, budget, barred, replanning, progress)
+    while plan.steps is None:
+        try:
+            plan = replace(plan, steps=sequence_week(case, plan, replanning.steps_done if replanning else ()))
+        except NoSafeOrderError as error:
+            needed = (case.areas[job.id].border for job in case.week.jobs if job.fault or plan.has_begun(job.id))
+            if not (avoidable := error.switches.difference(barred, *needed)):
+                raise NoPlanError(f"The best plan found cannot be switched safely. {error}") from error
+            barred |= dict.fromkeys(avoidable, f"{error} Check the ratings and `short_time_overload`.")
+            plan = schedule(case, budget.afterwards(max(budget.left, 2.0)), barred, replanning, progress)
+            # What is proven without those switches is not proven for the network.
+            plan = replace(plan, status="feasible", bound=Score(unserved_kwh=0.0, weighted_kwh=0.0, cost=0.0))
+    return plan
 
 
 def schedule(
