@@ -13,7 +13,7 @@ import numpy as np
 from planets.network.flow import LoadFlow, PartFlow
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU, Breach
 from planets.network.model import Complexes, Floats, Ints, Mask
-from planets.switching.district import Supply, spread
+from planets.switching.groups import Supply, trace
 from planets.switching.sections import Link, Sections
 from planets.week.model import Settings
 
@@ -26,7 +26,7 @@ _TOLERANCES = np.array([CURRENT_TOLERANCE_A, *[VOLTAGE_TOLERANCE_PU] * 2, *[_POW
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class Loading:
     """The worst figures on some feeders. `breach` says which limit they break, if any.
 
     A `caution` names a limit that is broken, but no further than in a state that cannot be avoided.
@@ -47,7 +47,7 @@ class _Solved:
 
 
 @dataclass(frozen=True)
-class Gauge:
+class LimitCheck:
     """The load flows of one boundary. `demands` has a row of net kVA by node for each demand."""
 
     sections: Sections
@@ -57,30 +57,30 @@ class Gauge:
     ratings_kva: Mapping[str, float] = field(default_factory=dict)
     _solved: dict[frozenset[Link], _Solved] = field(default_factory=dict)
 
-    def read(self, supply: Supply, seeds: Iterable[int], overload: float, forced: Iterable[Supply] = ()) -> Reading:
+    def judge(self, supply: Supply, seeds: Iterable[int], overload: float, forced: Iterable[Supply] = ()) -> Loading:
         """Judge the live feeders of some sections, with ratings multiplied by `overload`.
 
         `forced` are further states that nobody chose, and that therefore set no better standard.
         """
         vertices, links = _feeders(supply, seeds)
         if not links:
-            return Reading()
+            return Loading()
         solved = self._solve(vertices, links)
         limits = np.tile(self._limits(solved, overload), (len(self.demands), 1))
         judged = np.ones(len(self.demands), dtype=bool)
         caution = ""
         if _beyond(solved, limits).any():
             fed = self.sections.normally_live.intersection(vertices)
-            judged &= self._admit(solved, limits, spread(self.sections.around, fed, lambda k: not k.normally_open))
+            judged &= self._admit(solved, limits, trace(self.sections.around, fed, lambda k: not k.normally_open))
             caution = self._caution(solved, limits)
         if _beyond(solved, limits).any():
-            for other in (supply.district.start, supply.district.target, *forced):
+            for other in (supply.group.start, supply.group.target, *forced):
                 judged &= self._admit(solved, limits, _feeders(other, vertices))
         failing = _beyond(solved, limits).any(axis=1)
         if (failing & judged).any() or failing.all():
-            return Reading(breach=self._worst(solved, limits, row=int(np.argmax(failing * (1 + judged)))))
+            return Loading(breach=self._worst(solved, limits, row=int(np.argmax(failing * (1 + judged)))))
         loading = solved.flow.current_a / self.sections.network.max_a[solved.flow.branches]
-        return Reading(float(np.nanmax(loading, initial=0.0)), float(np.nanmin(solved.flow.v_pu)), caution=caution)
+        return Loading(float(np.nanmax(loading, initial=0.0)), float(np.nanmin(solved.flow.v_pu)), caution=caution)
 
     def _admit(self, solved: _Solved, limits: Floats, part: tuple[list[int], list[Link]]) -> Mask:
         """Widen `limits` to what the same elements see in another state. Returns the demands that state can meet."""
@@ -145,10 +145,13 @@ class Gauge:
 
 
 def _feeders(supply: Supply, seeds: Iterable[int]) -> tuple[list[int], list[Link]]:
-    return spread(supply.district.around, supply.live.intersection(seeds), supply.closed.__contains__)
+    return trace(supply.group.around, supply.live.intersection(seeds), supply.closed.__contains__)
 
 
 def _beyond(solved: _Solved, limits: Floats) -> Mask:
     """Where a value breaks its limit, or there is no value."""
     within: Mask = solved.values <= limits + _TOLERANCES[solved.keys % _MEASURES]
     return ~within
+
+
+Gauge = LimitCheck

@@ -28,7 +28,7 @@ class Link:
     breaks_load: bool = False
     parallel: bool = False
     normally_open: bool = False
-    twist_deg: float = 0.0  # the phase shift across it when both ends are fed as normal
+    shift_deg: float = 0.0  # the phase shift across it when both ends are fed as normal
     placement: Placement | None = None
 
     def far(self, near: int) -> int:
@@ -43,7 +43,7 @@ class Section:
     branches: list[int] = field(default_factory=list)
     customers: int = 0
     has_customers: bool = False  # also where there is demand, but nobody counted them
-    stake: int = 0  # what an interruption weighs: its customers, and at least one for each load or generator
+    weight: int = 0  # what an interruption weighs: its customers, and at least one for each load or generator
     idle_a: float = 0.0  # the charging current it draws; infinite with any load
 
 
@@ -96,7 +96,7 @@ class Sections:
             breaks_load=branch.operable and branch.breaks_load,
             parallel=branch.parallel,
             normally_open=branch.normally_open,
-            twist_deg=angle_deg - branch.shift_deg,
+            shift_deg=angle_deg - branch.shift_deg,
         )
         for vertex in set(ends):
             self.around[vertex].append(link)
@@ -106,7 +106,7 @@ def _add_node(section: Section, node: Node) -> None:
     section.customers += node.customers
     section.has_customers |= node.has_demand or node.customers > 0
     if node.p_kw or node.q_kvar or node.gen_kw or node.gen_kvar or node.shunt_kw or node.shunt_kvar or node.customers:
-        section.stake += max(node.customers, 1)
+        section.weight += max(node.customers, 1)
         section.idle_a = inf
 
 

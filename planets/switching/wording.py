@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 from planets.network.model import Network
 from planets.plan.areas import WorkArea
 from planets.plan.model import Action, Step
-from planets.switching.district import District, Supply
-from planets.switching.walk import Operation
+from planets.switching.groups import FeederGroup, Supply
+from planets.switching.order import Operation
 from planets.words import counted, listing
 
 _OPENING_WORDS = {"the", "there", "with", "every", "generator", "paralleling"}
 
 
 @dataclass(frozen=True)
-class Occasion:
-    """A slot boundary, with the areas of the jobs whose isolation begins, ends or goes on there."""
+class Isolations:
+    """The work areas, by job, whose isolation begins, ends or goes on at a change of state."""
 
-    slot: int
+    slot: int = 0  # which the change comes before; 0 on the clock
     beginning: Mapping[str, WorkArea] = field(default_factory=dict)
     ending: Mapping[str, WorkArea] = field(default_factory=dict)
     going_on: Mapping[str, WorkArea] = field(default_factory=dict)
@@ -34,25 +34,25 @@ def location(network: Network, switch: str) -> str:
     return branch.name or " – ".join(network.node(end).name or end for end in (branch.from_node, branch.to_node))
 
 
-def describe(operations: Sequence[Operation], occasion: Occasion) -> Iterator[Step]:
-    """The steps for one district's operations, without their times."""
-    district = operations[0].before.district
-    in_general = _jobs_nearby(district, {**occasion.ending, **occasion.beginning})
-    in_general = in_general or _jobs_nearby(district, occasion.going_on)
-    by_move: defaultdict[int, list[str]] = defaultdict(list)
+def describe(operations: Sequence[Operation], isolations: Isolations) -> Iterator[Step]:
+    """The steps for one group's operations, without their times."""
+    group = operations[0].before.group
+    in_general = _jobs_nearby(group, {**isolations.ending, **isolations.beginning})
+    in_general = in_general or _jobs_nearby(group, isolations.going_on)
+    by_stage: defaultdict[int, list[str]] = defaultdict(list)
     for operation in operations:
-        by_move[operation.move] += _jobs_bordered(operation, occasion)
-    radial = district.start
+        by_stage[operation.stage] += _jobs_bordered(operation, isolations)
+    radial = group.start
     for operation in operations:
-        serves = _jobs_bordered(operation, occasion) or by_move[operation.move] or in_general
-        yield _step(operation, occasion.slot, tuple(sorted(set(serves))), "; ".join(_effects(operation, radial)))
+        serves = _jobs_bordered(operation, isolations) or by_stage[operation.stage] or in_general
+        yield _step(operation, isolations.slot, tuple(sorted(set(serves))), "; ".join(_effects(operation, radial)))
         radial = radial if operation.after.parallels else operation.after
 
 
-def with_isolations(steps: Sequence[Step], occasion: Occasion, network: Network) -> list[Step]:
-    """A boundary's operations, with a word on the one that completes each isolation. An area may span districts."""
+def with_isolations(steps: Sequence[Step], isolations: Isolations, network: Network) -> list[Step]:
+    """A boundary's operations, with a word on the one that completes each isolation. An area may span groups."""
     completing = defaultdict(list)
-    for job, area in occasion.beginning.items():
+    for job, area in isolations.beginning.items():
         parting = [
             k
             for k, step in enumerate(steps)
@@ -67,10 +67,10 @@ def with_isolations(steps: Sequence[Step], occasion: Occasion, network: Network)
 
 
 def _step(operation: Operation, slot: int, serves: tuple[str, ...], effect: str) -> Step:
-    link, district = operation.link, operation.after.district
-    network, placement = district.sections.network, link.placement
-    blinked = [district.sections[vertex] for vertex in operation.dropped & district.start.live & district.target.live]
-    interrupts = any(section.has_customers for section in blinked)
+    link, group = operation.link, operation.after.group
+    network, placement = group.sections.network, link.placement
+    interrupted = [group.sections[vertex] for vertex in operation.dropped & group.start.live & group.target.live]
+    interrupts = any(section.has_customers for section in interrupted)
     actions: tuple[Action, Action] = ("disconnect", "connect") if placement else ("open", "close")
     return Step(
         before_slot=slot,
@@ -83,10 +83,10 @@ def _step(operation: Operation, slot: int, serves: tuple[str, ...], effect: str)
         remote=not placement and network.branch(link.id).remote,
         effect=_sentence(effect),
         interrupts=interrupts,
-        customers_interrupted=sum(section.customers for section in blinked),
+        customers_interrupted=sum(section.customers for section in interrupted),
         reason=_sentence(operation.reason) if interrupts else "",
-        max_loading=operation.reading.max_loading,
-        min_v_pu=operation.reading.min_v_pu,
+        max_loading=operation.loading.max_loading,
+        min_v_pu=operation.loading.min_v_pu,
     )
 
 
@@ -98,15 +98,15 @@ def _sentence(text: str) -> str:
 
 def _effects(operation: Operation, radial: Supply) -> Iterator[str]:
     before, after, link = operation.before, operation.after, operation.link
-    district = after.district
+    group = after.group
     if not before.live_ends(link):
         yield "Operated dead"
     elif picked_up := after.live - before.live:
-        yield f"Supplies {_who(district, picked_up)} from {_feeder(after, min(picked_up))}"
+        yield f"Supplies {_who(group, picked_up)} from {_feeder(after, min(picked_up))}"
     elif operation.dropped:
-        briefly, for_long = operation.dropped & district.target.live, operation.dropped - district.target.live
-        parts = [_who(district, for_long)] if district.stake(for_long) or not briefly else []
-        parts += [f"{_who(district, briefly)} for a moment"] if district.stake(briefly) or not parts else []
+        briefly, for_long = operation.dropped & group.target.live, operation.dropped - group.target.live
+        parts = [_who(group, for_long)] if group.weight(for_long) or not briefly else []
+        parts += [f"{_who(group, briefly)} for a moment"] if group.weight(briefly) or not parts else []
         yield f"Cuts off {', and '.join(parts)}"
     elif after.parallels > before.parallels:
         feeders = list(dict.fromkeys(_feeder(before, end) for end in link.ends))
@@ -117,32 +117,32 @@ def _effects(operation: Operation, radial: Supply) -> Iterator[str]:
         yield f"{'Puts back' if operation.closes else 'Takes out'} one of the circuits that run in parallel"
     if before.parallels and not after.parallels:
         yield from _transfers(radial, after)
-    if operation.reading.caution:
-        yield operation.reading.caution
+    if operation.loading.caution:
+        yield operation.loading.caution
 
 
 def _transfers(old: Supply, new: Supply) -> Iterator[str]:
-    district = new.district
+    group = new.group
     moved = defaultdict(list)
-    for vertex in sorted((old.live & new.live) - district.supply(old.closed & new.closed).live):
+    for vertex in sorted((old.live & new.live) - group.supply(old.closed & new.closed).live):
         moved[_feeder(new, vertex)].append(vertex)
     for feeder, vertices in moved.items():
         same = all(_feeder(old, vertex) == feeder for vertex in vertices)
-        yield f"moves {_who(district, vertices)} to {'another path on ' * same}{feeder}"
+        yield f"moves {_who(group, vertices)} to {'another path on ' * same}{feeder}"
 
 
-def _who(district: District, vertices: Collection[int]) -> str:
-    sections = [district.sections[vertex] for vertex in vertices]
+def _who(group: FeederGroup, vertices: Collection[int]) -> str:
+    sections = [group.sections[vertex] for vertex in vertices]
     if customers := sum(section.customers for section in sections):
         return counted(customers, "customer")
     if any(section.has_customers for section in sections):
-        return counted(sum(section.stake for section in sections), "load point")
+        return counted(sum(section.weight for section in sections), "load point")
     return "a section without customers"
 
 
 def _feeder(supply: Supply, vertex: int) -> str:
     """What supplies a live vertex: a generator, the first branch out of a substation, or the substation itself."""
-    sections = supply.district.sections
+    sections = supply.group.sections
     network = sections.network
     path = list(supply.upstream(vertex))[::-1]
     for link in path:
@@ -156,12 +156,15 @@ def _feeder(supply: Supply, vertex: int) -> str:
     return f"substation {source.name or source.id}"
 
 
-def _jobs_bordered(operation: Operation, occasion: Occasion) -> list[str]:
-    areas = occasion.ending if operation.closes else occasion.beginning
+def _jobs_bordered(operation: Operation, isolations: Isolations) -> list[str]:
+    areas = isolations.ending if operation.closes else isolations.beginning
     return [job for job, area in areas.items() if operation.link.id in area.border and not operation.link.placement]
 
 
-def _jobs_nearby(district: District, areas: Mapping[str, WorkArea]) -> list[str]:
-    links = district.sections.links
+def _jobs_nearby(group: FeederGroup, areas: Mapping[str, WorkArea]) -> list[str]:
+    links = group.sections.links
     sides = {job: (end for s in area.border if s in links for end in links[s].ends) for job, area in areas.items()}
-    return [job for job, ends in sides.items() if any(end >= 0 and end in district.around for end in ends)]
+    return [job for job, ends in sides.items() if any(end >= 0 and end in group.around for end in ends)]
+
+
+Occasion = Isolations
