@@ -11,9 +11,9 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 from planets.errors import InputError, Problem
-from planets.report import assets
-from planets.report.figures import Json
 from planets.report.outputs import output_files
+from planets.report.page import assets
+from planets.report.page.figures import Json
 from planets.workbench.guard import guard
 from planets.workbench.routes import api
 from planets.workbench.session import Session

@@ -5,8 +5,8 @@ from typing import Any
 
 from flask import Blueprint, abort, current_app, request
 
-from planets.report.figures import Json
-from planets.report.map import network_data
+from planets.report.page.figures import Json
+from planets.report.page.map import network_data
 from planets.workbench.grids import grid_data
 from planets.workbench.session import Session
 from planets.workbench.simulation import Trial, isolation, restoration, simulate

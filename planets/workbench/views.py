@@ -4,10 +4,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from planets.report import wording
-from planets.report.assets import templates
 from planets.report.digest import Digest
-from planets.report.figures import Json
 from planets.report.page import plan_context
+from planets.report.page.assets import templates
+from planets.report.page.figures import Json
 from planets.workbench.comparison import comparison
 from planets.workbench.grids import problem_data, view_names
 from planets.workbench.session import Session

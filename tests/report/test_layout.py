@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from planets.network.model import Network
-from planets.report.layout import layout
-from planets.report.map import network_data
+from planets.report.page.layout import layout
+from planets.report.page.map import network_data
 from tests.support import line, network_of, tie, two_feeders
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from planets.network.model import State
-from planets.report.assets import STATIC
 from planets.report.digest import digest
-from planets.report.gantt import gantt_figure, usage_figure
-from planets.report.map import FEEDER_COLOURS
 from planets.report.page import plan_page, reconfiguration_page
+from planets.report.page.assets import STATIC
+from planets.report.page.gantt import gantt_figure, usage_figure
+from planets.report.page.map import FEEDER_COLOURS
 from planets.report.programme import sheets_by_job, sheets_by_slot
 from tests.report.weeks import busy_week, edited
 from tests.support import two_feeders

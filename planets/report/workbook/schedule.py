@@ -5,7 +5,7 @@ from itertools import groupby
 from planets.plan.model import Booking
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.report.job_facts import JobFacts
+from planets.report.digest.jobs import JobFacts
 from planets.report.workbook.sheet import Book, Cell, Column, Sheet, Styled, styled
 from planets.week.calendar import WEEKDAYS
 

@@ -1,7 +1,7 @@
 """A row for each slot: the resources in use, and the state of the network."""
 
 from planets.report.digest import Digest
-from planets.report.slot_facts import SlotFacts
+from planets.report.digest.slots import SlotFacts
 from planets.report.workbook.sheet import Book, Cell, Column, Sheet, styled
 
 _WHEN = (Column("Slot", 7, "centre"), Column("Start", 17, "date"), Column("End", 16, "date"))

@@ -10,8 +10,8 @@ from planets.plan.model import Plan, Score, Step
 from planets.plan.outages import Outages, final_state, outages
 from planets.plan.score import Costs, costs, score
 from planets.plan.validation import case_warnings
-from planets.report.job_facts import JobFacts, SharedSwitching, job_facts, shared_switching
-from planets.report.slot_facts import (
+from planets.report.digest.jobs import JobFacts, SharedSwitching, job_facts, shared_switching
+from planets.report.digest.slots import (
     Extreme,
     GeneratorRun,
     ResourceUse,

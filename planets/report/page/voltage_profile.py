@@ -3,7 +3,7 @@
 from planets.network.flow import Flow
 from planets.network.model import Network, State
 from planets.network.topology import infeeds
-from planets.report.figures import BASE_LAYOUT, BLUE, MUTED, RULE, Json, literal
+from planets.report.page.figures import BASE_LAYOUT, BLUE, MUTED, RULE, Json, literal
 
 
 def profile_figure(network: Network, before: tuple[State, Flow], after: tuple[State, Flow]) -> Json:

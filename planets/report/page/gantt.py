@@ -10,7 +10,8 @@ from planets.plan.model import Booking
 from planets.plan.outages import load_points
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.report.figures import (
+from planets.report.digest.jobs import JobFacts
+from planets.report.page.figures import (
     AMBER,
     BASE_LAYOUT,
     BLUE,
@@ -24,7 +25,6 @@ from planets.report.figures import (
     literal,
     text_width,
 )
-from planets.report.job_facts import JobFacts
 from planets.week.calendar import Calendar
 
 _SIDES = {"l": 220, "r": 12, "autoexpand": False}  # fixed, so that the two charts and the page's cursor line up

@@ -7,14 +7,14 @@ from planets.network.flow import LoadFlow
 from planets.network.model import Network, State
 from planets.plan.changes import NewCut
 from planets.plan.model import Step
-from planets.report.assets import templates
-from planets.report.board import board_data, steps_data
 from planets.report.digest import Digest
-from planets.report.figures import Json
-from planets.report.gantt import BARS
-from planets.report.map import network_data, scene_data
+from planets.report.page.assets import templates
+from planets.report.page.board import board_data, steps_data
+from planets.report.page.figures import Json
+from planets.report.page.gantt import BARS
+from planets.report.page.map import network_data, scene_data
+from planets.report.page.voltage_profile import profile_figure
 from planets.report.programme import Sheet, sheets_by_job, sheets_by_slot
-from planets.report.voltage_profile import profile_figure
 from planets.week.model import Settings
 
 

@@ -1,0 +1,85 @@
+"""What the map in static/ draws, as plain lists. Nodes and branches are referred to by position."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from planets.network.flow import Flow
+from planets.network.model import Floats, Network, State
+from planets.network.topology import feeder_heads, substation_nodes
+from planets.report.page.figures import Json
+from planets.report.page.layout import layout
+
+FEEDER_COLOURS = 7  # the length of the palette in static/map-style.js
+_SPAN = 100_000  # positions are whole numbers up to this
+
+
+def network_data(network: Network, v_min: float, v_max: float) -> Json:
+    """All that stays the same from state to state."""
+    drawn = layout(network)
+    xy = drawn.xy - drawn.xy.min(axis=0)
+    xy = np.rint(xy * _SPAN / (xy.max() or 1)).astype(int)
+    nodes, branches = network.nodes, network.branches
+    return {
+        "schematic": drawn.schematic,
+        "limits": [v_min, v_max],
+        "sources": network.sources.tolist(),
+        "substation": np.flatnonzero(substation_nodes(network)).tolist(),
+        "normalOpen": _open(network, network.normal),
+        "feederColours": _feeder_colours(network),
+        "nodes": {
+            "id": [node.id for node in nodes],
+            "name": [node.name for node in nodes],
+            "x": xy[:, 0].tolist(),
+            "y": xy[:, 1].tolist(),
+            "kw": [round(node.p_kw, 1) for node in nodes],
+            "customers": [node.customers for node in nodes],
+            "generates": [int(node.generates) for node in nodes],
+        },
+        "branches": {
+            "id": [branch.id for branch in branches],
+            "name": [branch.name for branch in branches],
+            "from": network.ends[:, 0].tolist(),
+            "to": network.ends[:, 1].tolist(),
+            "switch": [branch.switch or "" for branch in branches],
+            "locked": [int(branch.locked) for branch in branches],
+            "maxA": [branch.max_a or 0 for branch in branches],
+            "trunk": [int(b in drawn.trunk) for b in range(len(branches))],
+        },
+    }
+
+
+def scene_data(network: Network, state: State, flow: Flow) -> Json:
+    """One state with its load flow: currents in tenths of an ampere, voltages in ten-thousandths per unit."""
+    return {
+        "open": _open(network, state),
+        "generators": {placed.generator: network.node_index[placed.node] for placed in sorted(state.generators)},
+        "flow": {"current": _whole(flow.current_a * 10), "voltage": _whole(flow.v_pu * 1e4)}
+        if flow.converged
+        else None,
+    }
+
+
+def _whole(values: Floats) -> list[int]:
+    return list(np.rint(np.nan_to_num(values)).astype(int).tolist())
+
+
+def _open(network: Network, state: State) -> list[int]:
+    return sorted(network.branch_index[switch] for switch in state.open)
+
+
+def _feeder_colours(network: Network) -> dict[int, int]:
+    """A colour for each feeder, by its head. Feeders with a tie between them differ, so that a transfer shows."""
+    heads = feeder_heads(network, network.normal)
+    tied = defaultdict(set)
+    for one, other in heads[network.ends].tolist():
+        if one != other and min(one, other) >= 0:
+            tied[one].add(other)
+            tied[other].add(one)
+    colours: dict[int, int] = {}
+    uses = Counter[int]()
+    for head in sorted(np.unique(heads[heads >= 0]).tolist(), key=lambda head: -len(tied[head])):
+        beside = Counter(colours.get(other) for other in tied[head])
+        colours[head] = min((beside[colour], uses[colour], colour) for colour in range(FEEDER_COLOURS))[2]
+        uses[colours[head]] += 1
+    return colours

@@ -1,0 +1,40 @@
+"""What a plan changes against the one before it."""
+
+from collections.abc import Iterator
+
+from planets.plan.changes import Changes, JobChange
+from planets.plan.model import Booking
+from planets.report.digest import Digest
+from planets.report.wording.quantities import when, who
+from planets.words import counted
+
+
+def job_change(digest: Digest, change: JobChange) -> str:
+    calendar = digest.case.week.calendar
+
+    def start(booking: Booking | None) -> str:
+        return when(calendar.start(max(booking.start, 1))) if booking else ""
+
+    if change.kind == "moved":
+        return f"{change.job} moved from {start(change.before)} to {start(change.after)}."
+    if change.before and change.after:
+        ends = [when(calendar.end(max(booking.end, 1))) for booking in (change.after, change.before)]
+        return f"{change.job} now ends {ends[0]}, not {ends[1]}."
+    if change.after:
+        return f"{change.job} {change.kind}, for {start(change.after)}."
+    return f"{change.job} {change.kind}{f'; it was planned for {start(change.before)}' if change.before else ''}."
+
+
+def consequences(digest: Digest, changes: Changes) -> Iterator[str]:
+    """What the changes mean for the switching programme and for customers."""
+    if changes.nothing:
+        yield "Nothing has changed."
+    if changes.steps_withdrawn or changes.steps_added:
+        yield f"{counted(len(changes.steps_withdrawn), 'step')} withdrawn, {len(changes.steps_added):,} added."
+    if new := {cut.notice.node for cut in changes.new_cuts}:
+        yield f"{who(digest, changes.customers_newly_affected, len(new))} newly affected."
+    if soon := {cut.notice.node for cut in changes.new_cuts if cut.short_notice}:
+        whom, hours = who(digest, changes.customers_at_short_notice, len(soon)), digest.case.week.settings.notice_hours
+        yield f"SHORT NOTICE: {whom} newly cut off within {hours:g} h."
+    if changes.spared:
+        yield f"{who(digest, changes.customers_spared, len(changes.spared))} no longer cut off."
