@@ -7,7 +7,7 @@ from typing import Self
 
 from planets.plan.case import Case, Precedence
 from planets.scheduling.formula import FALSE, TRUE, Formula, Literal, Values, holds
-from planets.scheduling.tasks import Dates, Option, Task
+from planets.scheduling.reduction.tasks import Dates, Option, Task
 from planets.week.model import Resource
 
 Options = Mapping[str, Collection[Option]]

@@ -10,7 +10,7 @@ import numpy as np
 from planets.network.model import Floats, Ints, Placement
 from planets.scheduling.dates import DateVariables
 from planets.scheduling.formula import COARSE, FALSE, TRUE, Formula, Literal, Terms
-from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.reduction.problem import Draft, Problem
 from planets.scheduling.switches import Darkness, SwitchVariables, fixed_darkness, fixed_generators
 
 

@@ -7,9 +7,9 @@ from random import Random
 from planets.scheduling.model import Scope, WeekModel
 from planets.scheduling.neighbourhoods import Neighbourhood, Neighbourhoods
 from planets.scheduling.record import Record
-from planets.scheduling.routes import RouteMap
+from planets.scheduling.reduction.routes import RouteMap
+from planets.scheduling.reduction.tasks import Task
 from planets.scheduling.studies import Studies
-from planets.scheduling.tasks import Task
 
 _TOUR_GROUP = 15
 _TOUR_ROOM = 2500  # free switches, counted once for each slot, in a model that solves in about half a second

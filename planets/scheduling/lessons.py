@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import combinations
 from math import inf
 
-from planets.scheduling.cutoffs import Cutoff
-from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.reduction.islands import Cutoff
+from planets.scheduling.reduction.problem import Draft, Problem
+from planets.scheduling.reduction.tasks import Task, ids
 from planets.scheduling.studies import Studies
-from planets.scheduling.tasks import Task, ids
 
 
 @dataclass(frozen=True, slots=True)

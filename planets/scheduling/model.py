@@ -13,8 +13,8 @@ from planets.scheduling.dates import DateVariables, Options, add_date_rules
 from planets.scheduling.descent import Descender
 from planets.scheduling.formula import FALSE, TRUE, Values
 from planets.scheduling.goals import goals, priced
-from planets.scheduling.problem import Draft, Problem
-from planets.scheduling.routes import Freedom, RouteMap
+from planets.scheduling.reduction.problem import Draft, Problem
+from planets.scheduling.reduction.routes import Freedom, RouteMap
 from planets.scheduling.supply import SupplyVariables
 from planets.scheduling.switches import (
     SwitchVariables,

@@ -7,9 +7,9 @@ from random import Random
 
 from planets.scheduling.model import Scope
 from planets.scheduling.record import Record
-from planets.scheduling.routes import Freedom
+from planets.scheduling.reduction.routes import Freedom
+from planets.scheduling.reduction.tasks import Option, Task
 from planets.scheduling.studies import Studies
-from planets.scheduling.tasks import Option, Task
 
 _OTHER_STARTS = 60  # on offer in one neighbourhood, shared among its jobs
 _OWN_TIES = 8  # of one job's ties, where the network is so meshed that it has more

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from planets.scheduling.budget import Budget
-from planets.scheduling.cutoffs import Cutoff
 from planets.scheduling.dates import DateVariables, Options, add_date_rules
 from planets.scheduling.descent import Descender
 from planets.scheduling.formula import FALSE, Literal, Terms, holds
 from planets.scheduling.goals import goals, priced, unserved_energy
-from planets.scheduling.grid import NORMAL, Setting
 from planets.scheduling.lessons import Surcharge
-from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.reduction.islands import Cutoff
+from planets.scheduling.reduction.network import NORMAL, Setting
+from planets.scheduling.reduction.problem import Draft, Problem
 from planets.scheduling.solver import minimise
 from planets.scheduling.switches import (
     Darkness,

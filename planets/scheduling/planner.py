@@ -10,8 +10,8 @@ from planets.plan.case import Case
 from planets.plan.model import Plan, Progress, Score
 from planets.plan.score import score
 from planets.scheduling.budget import Budget
-from planets.scheduling.problem import Draft, Problem
 from planets.scheduling.reasons import in_full, reasons
+from planets.scheduling.reduction.problem import Draft, Problem
 from planets.scheduling.replanning import Replanning, history_notes, history_of
 from planets.scheduling.search import Search
 from planets.switching.devices import inoperable

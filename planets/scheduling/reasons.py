@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from planets.plan.case import Precedence
 from planets.scheduling.budget import Budget
 from planets.scheduling.conflicts import Conflict, OwnDate, Pairing, find_conflict, under
-from planets.scheduling.problem import Problem
-from planets.scheduling.tasks import Dates, Task
+from planets.scheduling.reduction.problem import Problem
+from planets.scheduling.reduction.tasks import Dates, Task
 from planets.week.model import Resource
 from planets.words import counted, listing
 

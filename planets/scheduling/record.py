@@ -6,7 +6,7 @@ from math import inf
 from planets.scheduling.budget import Budget
 from planets.scheduling.dates import Options
 from planets.scheduling.goals import Rank, is_same, rank
-from planets.scheduling.problem import Draft, Problem
+from planets.scheduling.reduction.problem import Draft, Problem
 
 
 @dataclass

@@ -1,11 +1,11 @@
 """The search: rounds of doubling effort, until there is a proof, time is up or, with no time limit, progress stalls."""
 
 from planets.scheduling.budget import Budget
-from planets.scheduling.districts import Districts
 from planets.scheduling.improving import Improver
 from planets.scheduling.lessons import Lessons
-from planets.scheduling.problem import Problem
 from planets.scheduling.record import Record
+from planets.scheduling.reduction.loops import Districts
+from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.sketching import Sketcher
 from planets.scheduling.studies import Studies
 

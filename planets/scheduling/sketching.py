@@ -7,11 +7,11 @@ from planets.scheduling.dates import Options
 from planets.scheduling.descent import Descent
 from planets.scheduling.drafting import Drafter
 from planets.scheduling.formula import total
-from planets.scheduling.grid import NORMAL
 from planets.scheduling.lessons import Lessons, Surcharge
 from planets.scheduling.outline import Knowledge, Outline
-from planets.scheduling.problem import Draft
 from planets.scheduling.record import Record
+from planets.scheduling.reduction.network import NORMAL
+from planets.scheduling.reduction.problem import Draft
 
 _DATE_ATTEMPTS = 5
 _WORTHWHILE = 0.001  # share of the energy

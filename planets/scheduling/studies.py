@@ -6,13 +6,13 @@ from math import inf
 from random import Random
 
 from planets.scheduling.budget import Budget
-from planets.scheduling.districts import Districts
 from planets.scheduling.formula import FALSE, Terms
-from planets.scheduling.grid import NORMAL, Piece, Setting
 from planets.scheduling.model import Scope, Verified
-from planets.scheduling.problem import Problem
-from planets.scheduling.routes import Freedom
-from planets.scheduling.tasks import Task
+from planets.scheduling.reduction.loops import Districts
+from planets.scheduling.reduction.network import NORMAL, Piece, Setting
+from planets.scheduling.reduction.problem import Problem
+from planets.scheduling.reduction.routes import Freedom
+from planets.scheduling.reduction.tasks import Task
 
 _WIDTHS = (0, 6)  # how many ties beyond a part's own each study may use, tried in turn
 _ROUTES_PER_BLOCK = 8

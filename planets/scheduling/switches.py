@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from planets.network.model import Ints, Placement
-from planets.scheduling.cutoffs import Cutoff
 from planets.scheduling.dates import DateVariables
 from planets.scheduling.formula import FALSE, TRUE, Formula, Literal
-from planets.scheduling.grid import Grid, Setting
+from planets.scheduling.reduction.islands import Cutoff
+from planets.scheduling.reduction.network import Grid, Setting
 
 Darkness = Ints  # for each section, the literal that says it is dead in one slot
 

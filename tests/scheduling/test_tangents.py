@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 from planets.scheduling.formula import total
-from planets.scheduling.grid import NORMAL, Setting
 from planets.scheduling.model import Verified
-from planets.scheduling.problem import Problem
-from planets.scheduling.routes import Freedom, RouteMap
+from planets.scheduling.reduction.network import NORMAL, Setting
+from planets.scheduling.reduction.problem import Problem
+from planets.scheduling.reduction.routes import Freedom, RouteMap
 from planets.scheduling.supply import SupplyVariables
 from scripts.generate import overhead_network
 from tests.support import case_of

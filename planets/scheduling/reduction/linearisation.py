@@ -15,9 +15,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from planets.network.model import Complexes, Floats, Ints, Placement
-from planets.scheduling.passages import Passage
-from planets.scheduling.physics import Physics
-from planets.scheduling.tree import Tree
+from planets.scheduling.reduction.electrical import Physics
+from planets.scheduling.reduction.equivalents import Passage
+from planets.scheduling.reduction.tree import Tree
 
 
 @dataclass(frozen=True, slots=True)

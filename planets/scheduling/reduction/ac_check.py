@@ -12,10 +12,10 @@ from planets.network.model import Complexes, Floats, Ints, Placement
 from planets.network.radiality import trace_loops
 from planets.network.topology import components
 from planets.plan.check import POWER_TOLERANCE_KVA
-from planets.scheduling.grid import Grid, Piece, Setting
-from planets.scheduling.physics import Physics
-from planets.scheduling.tangents import OperatingPoint, Tangent
-from planets.scheduling.tree import Tree
+from planets.scheduling.reduction.electrical import Physics
+from planets.scheduling.reduction.linearisation import OperatingPoint, Tangent
+from planets.scheduling.reduction.network import Grid, Piece, Setting
+from planets.scheduling.reduction.tree import Tree
 
 _MARGIN = 0.5  # of the check's tolerances, so that rounding never makes the check refuse what passed here
 _MOST_TANGENTS = 2000

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 from random import Random
 
-from planets.scheduling.grid import Setting
-from planets.scheduling.problem import Problem
+from planets.scheduling.reduction.network import Setting
+from planets.scheduling.reduction.problem import Problem
 
 
 class Districts:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from planets.plan.case import Case
 from planets.plan.model import Booking, History, Plan
-from planets.scheduling.grid import Grid
+from planets.scheduling.reduction.network import Grid
 from planets.week.model import Job
 
 Option = Booking | None  # None: left out

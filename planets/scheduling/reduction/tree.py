@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planets.scheduling.grid import Grid
+from planets.scheduling.reduction.network import Grid
 
 NO_BRANCH = -1
 

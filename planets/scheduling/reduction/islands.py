@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from planets.scheduling.grid import Grid, Piece
-from planets.scheduling.tasks import Task
+from planets.scheduling.reduction.network import Grid, Piece
+from planets.scheduling.reduction.tasks import Task
 
 
 @dataclass(frozen=True, slots=True)

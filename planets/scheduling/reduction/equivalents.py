@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planets.scheduling.grid import Grid, Piece
-from planets.scheduling.physics import Physics
-from planets.scheduling.tree import Tree
+from planets.scheduling.reduction.electrical import Physics
+from planets.scheduling.reduction.network import Grid, Piece
+from planets.scheduling.reduction.tree import Tree
 
 _MOST_KEPT_NODES = 400_000
 

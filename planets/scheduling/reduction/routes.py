@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from itertools import count
 from math import inf
 
-from planets.scheduling.grid import Piece, Setting
-from planets.scheduling.passages import Passage, Passages
-from planets.scheduling.tree import NO_BRANCH
+from planets.scheduling.reduction.equivalents import Passage, Passages
+from planets.scheduling.reduction.network import Piece, Setting
+from planets.scheduling.reduction.tree import NO_BRANCH
 
 # Generation and cable capacitance further on can relieve a path, so there it is not given up so soon.
 _SLACK_KVA_SHARE, _SLACK_V2 = 0.25, 0.04

@@ -7,13 +7,13 @@ from functools import cached_property
 from planets.plan.case import Case
 from planets.plan.model import Booking, History, Plan
 from planets.plan.score import is_moved, lateness_cost, premium_cost, waiting_cost
-from planets.scheduling.assessor import Assessor
-from planets.scheduling.cutoffs import Cutoff, cutoffs
 from planets.scheduling.dates import Rules
-from planets.scheduling.grid import NORMAL, Grid, Setting
-from planets.scheduling.passages import Passages
-from planets.scheduling.physics import Physics
-from planets.scheduling.tasks import Dates, Task, ids, make_task
+from planets.scheduling.reduction.ac_check import Assessor
+from planets.scheduling.reduction.electrical import Physics
+from planets.scheduling.reduction.equivalents import Passages
+from planets.scheduling.reduction.islands import Cutoff, cutoffs
+from planets.scheduling.reduction.network import NORMAL, Grid, Setting
+from planets.scheduling.reduction.tasks import Dates, Task, ids, make_task
 
 
 @dataclass(frozen=True)
