@@ -7,8 +7,8 @@ from typing import Literal, TypeVar
 
 from planets.plan.case import Precedence
 from planets.scheduling.budget import Budget
-from planets.scheduling.dates import DateVariables, Rules, add_date_rules
 from planets.scheduling.formula import Formula
+from planets.scheduling.model.dates import DateVariables, Rules, add_date_rules
 from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.reduction.tasks import Task, allowed_bookings
 from planets.scheduling.solver import minimise

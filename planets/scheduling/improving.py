@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 
-from planets.scheduling.model import Scope, WeekModel
+from planets.scheduling.model.week import Scope, WeekModel
 from planets.scheduling.neighbourhoods import Neighbourhood, Neighbourhoods
 from planets.scheduling.record import Record
 from planets.scheduling.reduction.routes import RouteMap

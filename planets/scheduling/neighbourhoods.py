@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from planets.scheduling.model import Scope
+from planets.scheduling.model.week import Scope
 from planets.scheduling.record import Record
 from planets.scheduling.reduction.routes import Freedom
 from planets.scheduling.reduction.tasks import Option, Task

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import inf
 
 from planets.scheduling.budget import Budget
-from planets.scheduling.dates import Options
-from planets.scheduling.goals import Rank, is_same, rank
+from planets.scheduling.model.dates import Options
+from planets.scheduling.model.objective import Rank, is_same, rank
 from planets.scheduling.reduction.problem import Draft, Problem
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from itertools import count
 
-from planets.scheduling.dates import Options
-from planets.scheduling.descent import Descent
 from planets.scheduling.drafting import Drafter
 from planets.scheduling.formula import total
 from planets.scheduling.lessons import Lessons, Surcharge
-from planets.scheduling.outline import Knowledge, Outline
+from planets.scheduling.model.dates import Options
+from planets.scheduling.model.lexicographic import Descent
+from planets.scheduling.model.relaxation import Knowledge, Outline
 from planets.scheduling.record import Record
 from planets.scheduling.reduction.network import NORMAL
 from planets.scheduling.reduction.problem import Draft

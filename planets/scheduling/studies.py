@@ -7,7 +7,7 @@ from random import Random
 
 from planets.scheduling.budget import Budget
 from planets.scheduling.formula import FALSE, Terms
-from planets.scheduling.model import Scope, Verified
+from planets.scheduling.model.week import Scope, Verified
 from planets.scheduling.reduction.loops import Districts
 from planets.scheduling.reduction.network import NORMAL, Piece, Setting
 from planets.scheduling.reduction.problem import Problem

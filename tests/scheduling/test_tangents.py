@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from planets.scheduling.formula import total
-from planets.scheduling.model import Verified
+from planets.scheduling.model.supply import SupplyVariables
+from planets.scheduling.model.week import Verified
 from planets.scheduling.reduction.network import NORMAL, Setting
 from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.reduction.routes import Freedom, RouteMap
-from planets.scheduling.supply import SupplyVariables
 from scripts.generate import overhead_network
 from tests.support import case_of
 

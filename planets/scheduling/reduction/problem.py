@@ -7,7 +7,7 @@ from functools import cached_property
 from planets.plan.case import Case
 from planets.plan.model import Booking, History, Plan
 from planets.plan.score import is_moved, lateness_cost, premium_cost, waiting_cost
-from planets.scheduling.dates import Rules
+from planets.scheduling.model.dates import Rules
 from planets.scheduling.reduction.ac_check import Assessor
 from planets.scheduling.reduction.electrical import Physics
 from planets.scheduling.reduction.equivalents import Passages

@@ -5,7 +5,7 @@ from math import fsum, inf
 
 from planets.scheduling.budget import Budget
 from planets.scheduling.formula import FALSE, TRUE, Formula, Terms, Values, total
-from planets.scheduling.goals import is_same
+from planets.scheduling.model.objective import is_same
 from planets.scheduling.solver import minimise
 
 

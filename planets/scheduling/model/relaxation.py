@@ -8,16 +8,12 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from planets.scheduling.budget import Budget
-from planets.scheduling.dates import DateVariables, Options, add_date_rules
-from planets.scheduling.descent import Descender
 from planets.scheduling.formula import FALSE, Literal, Terms, holds
-from planets.scheduling.goals import goals, priced, unserved_energy
 from planets.scheduling.lessons import Surcharge
-from planets.scheduling.reduction.islands import Cutoff
-from planets.scheduling.reduction.network import NORMAL, Setting
-from planets.scheduling.reduction.problem import Draft, Problem
-from planets.scheduling.solver import minimise
-from planets.scheduling.switches import (
+from planets.scheduling.model.dates import DateVariables, Options, add_date_rules
+from planets.scheduling.model.lexicographic import Descender
+from planets.scheduling.model.objective import goals, priced, unserved_energy
+from planets.scheduling.model.switches import (
     Darkness,
     SwitchVariables,
     count_operations,
@@ -25,6 +21,10 @@ from planets.scheduling.switches import (
     fixed_generators,
     open_borders,
 )
+from planets.scheduling.reduction.islands import Cutoff
+from planets.scheduling.reduction.network import NORMAL, Setting
+from planets.scheduling.reduction.problem import Draft, Problem
+from planets.scheduling.solver import minimise
 
 
 @dataclass(frozen=True)

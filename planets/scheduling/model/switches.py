@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from planets.network.model import Ints, Placement
-from planets.scheduling.dates import DateVariables
 from planets.scheduling.formula import FALSE, TRUE, Formula, Literal
+from planets.scheduling.model.dates import DateVariables
 from planets.scheduling.reduction.islands import Cutoff
 from planets.scheduling.reduction.network import Grid, Setting
 

@@ -9,20 +9,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planets.scheduling.dates import DateVariables, Options, add_date_rules
-from planets.scheduling.descent import Descender
 from planets.scheduling.formula import FALSE, TRUE, Values
-from planets.scheduling.goals import goals, priced
-from planets.scheduling.reduction.problem import Draft, Problem
-from planets.scheduling.reduction.routes import Freedom, RouteMap
-from planets.scheduling.supply import SupplyVariables
-from planets.scheduling.switches import (
+from planets.scheduling.model.dates import DateVariables, Options, add_date_rules
+from planets.scheduling.model.lexicographic import Descender
+from planets.scheduling.model.objective import goals, priced
+from planets.scheduling.model.supply import SupplyVariables
+from planets.scheduling.model.switches import (
     SwitchVariables,
     count_operations,
     fixed_darkness,
     fixed_generators,
     open_borders,
 )
+from planets.scheduling.reduction.problem import Draft, Problem
+from planets.scheduling.reduction.routes import Freedom, RouteMap
 
 
 @dataclass(frozen=True)

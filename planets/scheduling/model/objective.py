@@ -8,10 +8,10 @@ from math import fsum
 import numpy as np
 
 from planets.network.model import Floats, Ints, Placement
-from planets.scheduling.dates import DateVariables
 from planets.scheduling.formula import COARSE, FALSE, TRUE, Formula, Literal, Terms
+from planets.scheduling.model.dates import DateVariables
+from planets.scheduling.model.switches import Darkness, SwitchVariables, fixed_darkness, fixed_generators
 from planets.scheduling.reduction.problem import Draft, Problem
-from planets.scheduling.switches import Darkness, SwitchVariables, fixed_darkness, fixed_generators
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from planets.network.model import Placement
 from planets.scheduling.formula import COARSE, FALSE, TRUE, Formula, Literal, Terms, Values, constant, holds, total
+from planets.scheduling.model.switches import fixed_darkness
 from planets.scheduling.reduction.ac_check import Feeder
 from planets.scheduling.reduction.linearisation import Tangent
 from planets.scheduling.reduction.network import Setting
 from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.reduction.routes import Route, RouteMap
-from planets.scheduling.switches import fixed_darkness
 
 _TANGENTS_PER_FEEDER = 12
 
