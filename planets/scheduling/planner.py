@@ -13,7 +13,7 @@ from planets.scheduling.budget import Budget
 from planets.scheduling.reasons import in_full, reasons
 from planets.scheduling.reduction.problem import Draft, Problem
 from planets.scheduling.replanning import Replanning, history_notes, history_of
-from planets.scheduling.search import Search
+from planets.scheduling.search.rounds import Search
 from planets.switching.devices import inoperable
 from planets.switching.errors import NoSafeOrderError
 from planets.switching.programme import sequence_week

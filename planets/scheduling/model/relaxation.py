@@ -9,7 +9,6 @@ from functools import cache
 
 from planets.scheduling.budget import Budget
 from planets.scheduling.formula import FALSE, Literal, Terms, holds
-from planets.scheduling.lessons import Surcharge
 from planets.scheduling.model.dates import DateVariables, Options, add_date_rules
 from planets.scheduling.model.lexicographic import Descender
 from planets.scheduling.model.objective import goals, priced, unserved_energy
@@ -24,6 +23,7 @@ from planets.scheduling.model.switches import (
 from planets.scheduling.reduction.islands import Cutoff
 from planets.scheduling.reduction.network import NORMAL, Setting
 from planets.scheduling.reduction.problem import Draft, Problem
+from planets.scheduling.search.penalties import Surcharge
 from planets.scheduling.solver import minimise
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from planets.scheduling.model.week import Scope, WeekModel
-from planets.scheduling.neighbourhoods import Neighbourhood, Neighbourhoods
-from planets.scheduling.record import Record
 from planets.scheduling.reduction.routes import RouteMap
 from planets.scheduling.reduction.tasks import Task
-from planets.scheduling.studies import Studies
+from planets.scheduling.search.incumbent import Record
+from planets.scheduling.search.neighbourhoods import Neighbourhood, Neighbourhoods
+from planets.scheduling.search.subproblem import Studies
 
 _TOUR_GROUP = 15
 _TOUR_ROOM = 2500  # free switches, counted once for each slot, in a model that solves in about half a second

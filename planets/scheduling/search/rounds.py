@@ -1,13 +1,13 @@
 """The search: rounds of doubling effort, until there is a proof, time is up or, with no time limit, progress stalls."""
 
 from planets.scheduling.budget import Budget
-from planets.scheduling.improving import Improver
-from planets.scheduling.lessons import Lessons
-from planets.scheduling.record import Record
 from planets.scheduling.reduction.loops import Districts
 from planets.scheduling.reduction.problem import Problem
-from planets.scheduling.sketching import Sketcher
-from planets.scheduling.studies import Studies
+from planets.scheduling.search.incumbent import Record
+from planets.scheduling.search.lns import Improver
+from planets.scheduling.search.master import Sketcher
+from planets.scheduling.search.penalties import Lessons
+from planets.scheduling.search.subproblem import Studies
 
 _PATIENCE_SECONDS = 5.0  # it has stalled after this long without gain, or as long as the last gain took to find
 _WHOLE_ROUTES = 6000  # over all slots: the largest whole model worth a try in the first round

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from random import Random
 
 from planets.scheduling.model.week import Scope
-from planets.scheduling.record import Record
 from planets.scheduling.reduction.routes import Freedom
 from planets.scheduling.reduction.tasks import Option, Task
-from planets.scheduling.studies import Studies
+from planets.scheduling.search.incumbent import Record
+from planets.scheduling.search.subproblem import Studies
 
 _OTHER_STARTS = 60  # on offer in one neighbourhood, shared among its jobs
 _OWN_TIES = 8  # of one job's ties, where the network is so meshed that it has more

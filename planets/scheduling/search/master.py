@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from itertools import count
 
-from planets.scheduling.drafting import Drafter
 from planets.scheduling.formula import total
-from planets.scheduling.lessons import Lessons, Surcharge
 from planets.scheduling.model.dates import Options
 from planets.scheduling.model.lexicographic import Descent
 from planets.scheduling.model.relaxation import Knowledge, Outline
-from planets.scheduling.record import Record
 from planets.scheduling.reduction.network import NORMAL
 from planets.scheduling.reduction.problem import Draft
+from planets.scheduling.search.construction import Drafter
+from planets.scheduling.search.incumbent import Record
+from planets.scheduling.search.penalties import Lessons, Surcharge
 
 _DATE_ATTEMPTS = 5
 _WORTHWHILE = 0.001  # share of the energy

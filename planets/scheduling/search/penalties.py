@@ -8,7 +8,7 @@ from math import inf
 from planets.scheduling.reduction.islands import Cutoff
 from planets.scheduling.reduction.problem import Draft, Problem
 from planets.scheduling.reduction.tasks import Task, ids
-from planets.scheduling.studies import Studies
+from planets.scheduling.search.subproblem import Studies
 
 
 @dataclass(frozen=True, slots=True)

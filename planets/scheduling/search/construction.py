@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from planets.scheduling.lessons import Lessons
 from planets.scheduling.reduction.network import NORMAL, Setting
 from planets.scheduling.reduction.problem import Draft
 from planets.scheduling.reduction.tasks import Task, ids
+from planets.scheduling.search.penalties import Lessons
 
 
 class Drafter:
