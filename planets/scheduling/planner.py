@@ -10,7 +10,7 @@ from planets.plan.case import Case
 from planets.plan.model import Plan, Progress, Score
 from planets.plan.score import score
 from planets.scheduling.budget import Budget
-from planets.scheduling.reasons import in_full, reasons
+from planets.scheduling.diagnosis.reasons import in_full, reasons
 from planets.scheduling.reduction.problem import Draft, Problem
 from planets.scheduling.replanning import Replanning, history_notes, history_of
 from planets.scheduling.search.rounds import Search

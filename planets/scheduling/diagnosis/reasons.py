@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from planets.plan.case import Precedence
 from planets.scheduling.budget import Budget
-from planets.scheduling.conflicts import Conflict, OwnDate, Pairing, find_conflict, under
+from planets.scheduling.diagnosis.conflicts import Conflict, OwnDate, Pairing, find_conflict, under
 from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.reduction.tasks import Dates, Task
 from planets.week.model import Resource
