@@ -11,7 +11,7 @@ from planets.plan.model import Plan, Progress, Score
 from planets.plan.score import score
 from planets.scheduling.budget import Budget
 from planets.scheduling.diagnosis.reasons import in_full, reasons
-from planets.scheduling.reduction.problem import Draft, Problem
+from planets.scheduling.reduction.problem import Candidate, Problem
 from planets.scheduling.replanning import Replanning, history_notes, history_of
 from planets.scheduling.search.rounds import Search
 from planets.switching.devices import inoperable
@@ -19,8 +19,8 @@ from planets.switching.errors import NoSafeOrderError
 from planets.switching.programme import sequence_week
 from planets.words import listing
 
-_EPILOGUE_SHARE = 0.15  # of the budget, kept back for explaining jobs left out and for restating the bound
-_EPILOGUE_SECONDS = 20.0
+_CLOSING_SHARE = 0.15  # of the budget, kept back for explaining jobs left out and for restating the bound
+_CLOSING_SECONDS = 20.0
 
 
 def plan_slots(
@@ -60,59 +60,59 @@ def schedule(
     problem = Problem(case, barred, history, replanning.previous if replanning else None)
     _require_isolable_faults(problem)
     search = Search(problem, budget)
-    watcher = _Watcher(search, progress)
-    budget.on_tick = watcher.tick
+    monitor = _Monitor(search, progress)
+    budget.on_tick = monitor.tick
     search.run()
-    draft = search.record.draft
-    if draft is None:
+    candidate = search.incumbent.solution
+    if candidate is None:
         raise NoPlanError(_why_no_plan(search))
 
     budget.reserve = 0.0
-    epilogue = budget.afterwards(1.0 if budget.stop.is_set() else min(max(budget.left, 0.3), _EPILOGUE_SECONDS))
-    achieved = score(case, problem.plan(draft))
-    bound = _bound(search, achieved, epilogue.share(epilogue.left / 3))
-    why = reasons(problem, draft.dates, search.lessons.unswitchable, epilogue)
+    closing = budget.afterwards(1.0 if budget.stop.is_set() else min(max(budget.left, 0.3), _CLOSING_SECONDS))
+    achieved = score(case, problem.plan(candidate))
+    bound = _bound(search, achieved, closing.share(closing.left / 3))
+    why = reasons(problem, candidate.dates, search.pool.unswitchable, closing)
     # A job that merely follows another out is no evidence that the week does not fit.
     causes = [reason for job, reason in why.items() if why.keys().isdisjoint(problem.tasks[job].job.after)]
-    if why and not any(causes) and not search.record.bounds.omissions_proven:
+    if why and not any(causes) and not search.incumbent.bounds.omissions_proven:
         raise NoPlanError(_why_no_plan(search))
     return replace(
-        problem.plan(draft),
-        status="optimal" if search.record.optimal else "feasible",
+        problem.plan(candidate),
+        status="optimal" if search.incumbent.optimal else "feasible",
         score=achieved,
         bound=bound,
         deferred={job: in_full(problem.tasks[job], reason) for job, reason in why.items()},
-        after_week=_after_week(search, draft),
+        after_week=_after_week(search, candidate),
         notes=tuple(history_notes(case, history)) if history else (),
     )
 
 
-class _Watcher:
-    """Looks in on the search: reports progress, and keeps time back for the epilogue if there will be one."""
+class _Monitor:
+    """Looks in on the search: reports progress, and keeps time back for the closing work if there will be any."""
 
     def __init__(self, search: Search, progress: Callable[[Progress], None] | None) -> None:
         self._search, self._progress = search, progress
-        self._draft: Draft | None = None
+        self._candidate: Candidate | None = None
         self._score: Score | None = None
 
     def tick(self) -> None:
         search = self._search
-        problem, draft, budget = search.problem, search.record.draft, search.budget
-        if draft is not None and draft is not self._draft:
+        problem, candidate, budget = search.problem, search.incumbent.solution, search.budget
+        if candidate is not None and candidate is not self._candidate:
             needed = (
-                None in draft.dates.values()
-                or problem.out(draft.dates, len(draft.settings) + 1)
+                None in candidate.dates.values()
+                or problem.out(candidate.dates, len(candidate.states) + 1)
                 or not (_ranks_plainly(problem) and _is_unweighted(problem))
             )
-            budget.reserve = min(_EPILOGUE_SHARE * budget.seconds, _EPILOGUE_SECONDS) if needed else 0.0
-            self._draft, self._score = draft, self._progress and score(problem.case, problem.plan(draft))
+            budget.reserve = min(_CLOSING_SHARE * budget.seconds, _CLOSING_SECONDS) if needed else 0.0
+            self._candidate, self._score = candidate, self._progress and score(problem.case, problem.plan(candidate))
         if self._progress:
             bound = self._score and _bound(search, self._score, None)
             self._progress(Progress(search.stage, self._score, bound, budget.wall_seconds))
 
 
 def _ranks_plainly(problem: Problem) -> bool:
-    """Whether the search's goals are just the plan's energy and then its cost."""
+    """Whether the search's objectives are just the plan's energy and then its cost."""
     settings = problem.case.week.settings
     return settings.lost_load_cost is None and not (problem.history and settings.move_kwh)
 
@@ -122,28 +122,28 @@ def _is_unweighted(problem: Problem) -> bool:
 
 
 def _bound(search: Search, achieved: Score, budget: Budget | None) -> Score:
-    """The search's bounds in the plan's own measures. Where those differ, the outline bounds them afresh."""
-    problem, record = search.problem, search.record
+    """The search's bounds in the plan's own measures. Where those differ, the relaxation bounds them afresh."""
+    problem, incumbent = search.problem, search.incumbent
     settings = problem.case.week.settings
     everything = {job: task.outages.keys() for job, task in problem.tasks.items()}
 
     def least(measure: str) -> float:
         if budget is None:
             return 0.0
-        outline = search.sketcher.outline(switching=measure == "cost", options=everything)
+        relaxation = search.master.relaxation(switching=measure == "cost", options=everything)
         if measure == "cost":
-            outline.formula.at_most(outline.unserved_kwh(weighted=True), achieved.weighted_kwh)
-        goal = outline.plain_goals.cost if measure == "cost" else outline.unserved_kwh(measure == "weighted")
-        return outline.descend(goal, budget, budget.left / 2).bound
+            relaxation.model.at_most(relaxation.unserved_kwh(weighted=True), achieved.weighted_kwh)
+        objective = relaxation.unpenalised.cost if measure == "cost" else relaxation.unserved_kwh(measure == "weighted")
+        return relaxation.minimise(objective, budget, budget.left / 2).bound
 
     if _ranks_plainly(problem):
-        weighted = achieved.weighted_kwh if record.energy_proven else record.bounds.energy
-        cost = achieved.cost if record.optimal else record.bounds.cost
+        weighted = achieved.weighted_kwh if incumbent.energy_proven else incumbent.bounds.energy
+        cost = achieved.cost if incumbent.optimal else incumbent.bounds.cost
     elif problem.history and settings.move_kwh:
         weighted, cost = least("weighted"), least("cost")
     else:
         weighted = least("weighted")
-        cost = max(record.bounds.cost - (settings.lost_load_cost or 0.0) * achieved.weighted_kwh, 0.0)
+        cost = max(incumbent.bounds.cost - (settings.lost_load_cost or 0.0) * achieved.weighted_kwh, 0.0)
     unweighted = weighted if _is_unweighted(problem) else least("unweighted")
     return Score(
         unserved_kwh=min(unweighted, achieved.unserved_kwh),
@@ -152,18 +152,18 @@ def _bound(search: Search, achieved: Score, budget: Budget | None) -> Score:
     )
 
 
-def _after_week(search: Search, draft: Draft) -> State | None:
+def _after_week(search: Search, candidate: Candidate) -> State | None:
     """Where work outlasts the week, the state that leaves only that work isolated."""
-    problem, last = search.problem, len(draft.settings)
-    outlasting = problem.out(draft.dates, last + 1)
+    problem, last = search.problem, len(candidate.states)
+    outlasting = problem.out(candidate.dates, last + 1)
     if not outlasting:
         return None
-    final = draft.settings[-1]
-    if outlasting != problem.out(draft.dates, last):
-        search.studies.budget = search.budget.afterwards(1.0)
-        search.studies.allow(1.0)
-        final = search.studies.restore(outlasting, last, like=final) or final
-    return problem.grid.state(final)
+    final = candidate.states[-1]
+    if outlasting != problem.out(candidate.dates, last):
+        search.subproblem.budget = search.budget.afterwards(1.0)
+        search.subproblem.allow(1.0)
+        final = search.subproblem.restore(outlasting, last, like=final) or final
+    return problem.grid.to_state(final)
 
 
 def _require_isolable_faults(problem: Problem) -> None:
@@ -175,8 +175,8 @@ def _require_isolable_faults(problem: Problem) -> None:
 def _why_no_plan(search: Search) -> str:
     if search.budget.stop.is_set():
         return "The search was stopped before it had a valid plan."
-    jobs = search.lessons.unswitchable
-    if not (jobs and search.sketcher.exhausted):
+    jobs = search.pool.unswitchable
+    if not (jobs and search.master.exhausted):
         return "Time ran out before a valid plan was found. There may well be one: allow more with --time-limit."
     return (
         f"No switching was found that isolates {listing(jobs)} and keeps every current and voltage within its limit. "

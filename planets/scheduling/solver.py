@@ -6,8 +6,8 @@ from math import inf
 
 from ortools.sat.python import cp_model
 
+from planets.scheduling.boolean_model import BooleanModel, Row, Terms, Values, total
 from planets.scheduling.budget import SECONDS_PER_SOLVER_UNIT, Budget
-from planets.scheduling.formula import Formula, Row, Terms, Values, total
 
 _SMALL_MODEL = 400  # variables; below this, a second worker costs more to start than it brings
 # The bounds come from the linear relaxation of the clauses, so all of them go into it, and at once.
@@ -34,35 +34,35 @@ class _Collector(cp_model.CpSolverSolutionCallback):
         self.solutions = [list(self.response_proto.solution), *self.solutions[:2]]
 
 
-def minimise(formula: Formula, goal: Terms, budget: Budget, seconds: float) -> Outcome:
-    objective = Row.of(goal)
-    formula.aim(objective)
+def minimise(model: BooleanModel, objective: Terms, budget: Budget, seconds: float) -> Outcome:
+    row = Row.of(objective)
+    model.aim(row)
     until = budget.spent + seconds
-    status, solver, solutions = _run(formula, budget, seconds, presolve=True)
+    status, solver, solutions = _run(model, budget, seconds, presolve=True)
     if status == cp_model.INFEASIBLE:  # presolve has been known to say so wrongly
-        status, solver, solutions = _run(formula, budget, max(until - budget.spent, 0.1), presolve=False)
+        status, solver, solutions = _run(model, budget, max(until - budget.spent, 0.1), presolve=False)
     if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"invalid model: {formula.model.validate()}")
+        raise RuntimeError(f"invalid model: {model.cp.validate()}")
     if status == cp_model.INFEASIBLE:
         return Outcome([], inf, proven=True)
     # An interrupted search has been known to report an optimum.
     if status == cp_model.OPTIMAL and budget.left:
-        return Outcome(solutions, total(goal, solutions[0]), proven=True)
-    trusted = status == cp_model.FEASIBLE and objective.variables
-    return Outcome(solutions, objective.worth(solver.best_objective_bound) if trusted else -inf, proven=False)
+        return Outcome(solutions, total(objective, solutions[0]), proven=True)
+    trusted = status == cp_model.FEASIBLE and row.variables
+    return Outcome(solutions, row.worth(solver.best_objective_bound) if trusted else -inf, proven=False)
 
 
 def _run(
-    formula: Formula, budget: Budget, seconds: float, presolve: bool
+    model: BooleanModel, budget: Budget, seconds: float, presolve: bool
 ) -> tuple[cp_model.CpSolverStatus, cp_model.CpSolver, list[Values]]:
     solver, collector = cp_model.CpSolver(), _Collector()
     if not budget.left:
         return cp_model.UNKNOWN, solver, []
-    _configure(solver, budget, min(seconds, budget.left), len(formula.hint))
+    _configure(solver, budget, min(seconds, budget.left), len(model.hint))
     solver.parameters.cp_model_presolve = presolve
     # The solver runs on a thread of its own, so that this one can see Ctrl-C and show progress.
     with ThreadPoolExecutor(max_workers=1) as pool:
-        running = pool.submit(solver.solve, formula.model, collector)
+        running = pool.submit(solver.solve, model.cp, collector)
         try:
             while not wait([running], timeout=0.1).done and budget.left:
                 budget.on_tick()
@@ -71,7 +71,7 @@ def _run(
                 solver.stop_search()
                 wait([running], timeout=0.01)
     status = running.result()
-    budget.charge(len(formula.hint), solver.deterministic_time)
+    budget.charge(len(model.hint), solver.deterministic_time)
     budget.on_tick()
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         best = list(solver.response_proto.solution)

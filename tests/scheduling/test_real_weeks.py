@@ -1,7 +1,6 @@
 """Whole weeks of real size. The searches end at a proof or a goal, never at a time."""
 
 import csv
-from dataclasses import replace
 from threading import Event
 
 import pytest
@@ -38,8 +37,6 @@ def test_the_best_known_score_is_reached(name):
     with (SHARED / "best-weeks.csv").open() as file:
         best = next(row for row in csv.DictReader(file) if row["week"] == name)
     network, week = shared(name)
-    # The best known plans keep each resource's capacity, but not its overrides by slot.
-    week = replace(week, resources=tuple(replace(resource, overrides={}) for resource in week.resources))
 
     def as_good(score):
         return score.unserved_kwh <= 1.001 * float(best["unserved_kwh"]) and score.cost <= 1.02 * float(best["cost"])

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
 from planets.plan.case import Precedence
+from planets.scheduling.boolean_model import BooleanModel
 from planets.scheduling.budget import Budget
-from planets.scheduling.formula import Formula
-from planets.scheduling.model.dates import DateVariables, Rules, add_date_rules
+from planets.scheduling.model.dates import DateVariables, add_date_rules
 from planets.scheduling.reduction.problem import Problem
-from planets.scheduling.reduction.tasks import Task, allowed_bookings
+from planets.scheduling.reduction.tasks import Rules, Task, allowed_bookings
 from planets.scheduling.solver import minimise
 from planets.week.model import Resource
 
@@ -128,6 +128,6 @@ def _is_impossible(problem: Problem, tasks: Sequence[Task], facts: Sequence[Fact
         apart=[pairing.jobs for pairing in pairings if not pairing.together],
         together=[pairing.jobs for pairing in pairings if pairing.together],
     )
-    formula = Formula()
-    add_date_rules(DateVariables(formula, freed, {job: task.outages.keys() for job, task in freed.items()}, {}), rules)
-    return minimise(formula, [], budget, min(_TRIAL_SECONDS, budget.left / 2)).impossible
+    model = BooleanModel()
+    add_date_rules(DateVariables(model, freed, {job: task.outages.keys() for job, task in freed.items()}, {}), rules)
+    return minimise(model, [], budget, min(_TRIAL_SECONDS, budget.left / 2)).impossible

@@ -1,44 +1,25 @@
 """When the jobs run: a Boolean for each booking a job may take, and a function for each rule between jobs."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
 from math import fsum
-from typing import Self
 
-from planets.plan.case import Case, Precedence
-from planets.scheduling.formula import FALSE, TRUE, Formula, Literal, Values, holds
-from planets.scheduling.reduction.tasks import Dates, Option, Task
+from planets.plan.case import Precedence
+from planets.scheduling.boolean_model import FALSE, TRUE, BooleanModel, Literal, Values, holds
+from planets.scheduling.reduction.tasks import Dates, Option, Options, Rules, Task
 from planets.week.model import Resource
-
-Options = Mapping[str, Collection[Option]]
-
-
-@dataclass(frozen=True)
-class Rules:
-    """What ties the jobs to each other, from slot `slots[0]` on."""
-
-    slots: range
-    resources: Sequence[Resource]
-    precedences: Sequence[Precedence]
-    apart: Sequence[tuple[str, str]]
-    together: Sequence[tuple[str, str]]
-
-    @classmethod
-    def of(cls, case: Case, now: int) -> Self:
-        return cls(case.slots[now - 1 :], case.week.resources, case.precedences, case.apart, case.together)
 
 
 class DateVariables:
-    def __init__(self, formula: Formula, tasks: Mapping[str, Task], options: Options, hint: Dates) -> None:
-        self.formula, self.tasks = formula, tasks
+    def __init__(self, model: BooleanModel, tasks: Mapping[str, Task], options: Options, hint: Dates) -> None:
+        self.model, self.tasks = model, tasks
         self.takes = {job: self._choose(options[job], hint.get(job)) for job in tasks}
         self._out: dict[tuple[str, int], Literal] = {}
 
     def _choose(self, options: Collection[Option], hint: Option) -> dict[Option, Literal]:
         if len(options) == 1:
             return dict.fromkeys(options, TRUE)
-        takes = {option: self.formula.flag(option == hint) for option in options}
-        self.formula.exactly_one(takes.values())
+        takes = {option: self.model.flag(option == hint) for option in options}
+        self.model.exactly_one(takes.values())
         return takes
 
     def left_out(self, job: str) -> Literal:
@@ -52,7 +33,7 @@ class DateVariables:
         if (job, slot) not in self._out:
             covering = [taken for option, taken in self.takes[job].items() if slot in self.tasks[job].outages[option]]
             always = len(covering) == len(self.takes[job])
-            self._out[job, slot] = TRUE if always else self.formula.one_of(covering)
+            self._out[job, slot] = TRUE if always else self.model.one_of(covering)
         return self._out[job, slot]
 
     def read(self, values: Values) -> Dates:
@@ -80,7 +61,7 @@ def _share_resource(dates: DateVariables, resource: Resource, slot: int) -> None
     users = [(task, need) for task in dates.tasks.values() if (need := task.job.needs.get(resource.id))]
     under_way = fsum(need for task, need in users if task.begun and dates.running(task.id, slot))
     terms = [(taken, need) for task, need in users for taken in dates.running(task.id, slot)]
-    dates.formula.at_most(terms, max(resource.capacity_in(slot), under_way))
+    dates.model.at_most(terms, max(resource.capacity_in(slot), under_way))
 
 
 def _keep_order(dates: DateVariables, rule: Precedence) -> None:
@@ -92,13 +73,13 @@ def _keep_order(dates: DateVariables, rule: Precedence) -> None:
     for slot in sorted({booking.start for booking in then if booking}):
         unfinished = [taken for booking, taken in first.items() if booking and booking.end >= slot]
         started = [taken for booking, taken in then.items() if booking and booking.start <= slot]
-        dates.formula.at_most_one([*never, *unfinished, *started])
+        dates.model.at_most_one([*never, *unfinished, *started])
 
 
 def _keep_apart(dates: DateVariables, one: str, other: str, slots: range) -> None:
     if not (dates.tasks[one].begun and dates.tasks[other].begun):
         for slot in slots:
-            dates.formula.at_most_one([*dates.running(one, slot), *dates.running(other, slot)])
+            dates.model.at_most_one([*dates.running(one, slot), *dates.running(other, slot)])
 
 
 def _keep_together(dates: DateVariables, job: str, partner: str) -> None:
@@ -112,4 +93,4 @@ def _keep_together(dates: DateVariables, job: str, partner: str) -> None:
                 for theirs, chosen in dates.takes[partner].items()
                 if theirs and (mine.start - theirs.start) * (mine.end - theirs.end) <= 0
             ]
-            dates.formula.clause(~taken, *fitting)
+            dates.model.clause(~taken, *fitting)

@@ -1,4 +1,4 @@
-"""What makes a plan best, in order, both as terms of a model and as the rank of a draft."""
+"""What makes a plan best, in order, both as terms of a model and as the rank of a candidate."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,20 +8,20 @@ from math import fsum
 import numpy as np
 
 from planets.network.model import Floats, Ints, Placement
-from planets.scheduling.formula import COARSE, FALSE, TRUE, Formula, Literal, Terms
+from planets.scheduling.boolean_model import COARSE, FALSE, TRUE, BooleanModel, Literal, Terms
 from planets.scheduling.model.dates import DateVariables
-from planets.scheduling.model.switches import Darkness, SwitchVariables, fixed_darkness, fixed_generators
-from planets.scheduling.reduction.problem import Draft, Problem
+from planets.scheduling.model.switches import DeadSections, SwitchVariables, fixed_dead_sections, fixed_generators
+from planets.scheduling.reduction.problem import Candidate, Problem
 
 
 @dataclass(frozen=True)
-class Goals:
-    """The terms of each goal. `energy` comes before `cost`, unless the week puts a price on it."""
+class Objectives:
+    """The terms of each objective. `energy` comes before `cost`, unless the week puts a price on it."""
 
     omissions: list[Terms]  # in order of importance
     energy: Terms
     cost: Terms
-    bother: Terms  # only breaks ties: operating disconnectors and fuses, moving generators, changing an old plan
+    tie_break: Terms  # only breaks ties: operating disconnectors and fuses, moving generators, changing an old plan
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ class Rank:
     omissions: tuple[int, ...]
     energy: float
     cost: float
-    bother: float
+    tie_break: float
 
     def beats(self, other: "Rank") -> bool:
         if self.omissions != other.omissions:
             return self.omissions < other.omissions
-        for mine, theirs in ((self.energy, other.energy), (self.cost, other.cost), (self.bother, other.bother)):
+        for mine, theirs in ((self.energy, other.energy), (self.cost, other.cost), (self.tie_break, other.tie_break)):
             if not is_same(mine, theirs):
                 return mine < theirs
         return False
@@ -44,13 +44,13 @@ def is_same(one: float, other: float) -> bool:
     return abs(one - other) <= 1e-6 + 1e-10 * abs(other)
 
 
-def goals(
+def objectives(
     problem: Problem,
     dates: DateVariables,
     switches: SwitchVariables,
-    dark: Mapping[int, Darkness],
+    de_energised: Mapping[int, DeadSections],
     generators: Mapping[int, Mapping[Placement, Literal]],
-) -> Goals:
+) -> Objectives:
     week, grid = problem.case.week, problem.grid
     booked = [
         (problem.tasks[job], booking, taken)
@@ -58,30 +58,30 @@ def goals(
         for booking, taken in takes.items()
         if booking
     ]
-    energy = unserved_energy(problem, dates.formula, dark, grid.weighted_kw)
+    energy = unserved_energy(problem, dates.model, de_energised, grid.weighted_kw)
     energy += [(taken, week.settings.move_kwh) for task, booking, taken in booked if problem.is_moved(task, booking)]
     cost = [(taken, problem.booking_cost(task, booking)) for task, booking, taken in booked]
-    bother: Terms = []
+    tie_break: Terms = []
     for slot, placed in generators.items():
         for place, running in placed.items():
             cost.append((running, week.generator_by_id[place.generator].cost))
-            bother.append((dates.formula.if_all(running, ~generators.get(slot - 1, {}).get(place, FALSE)), 1.0))
+            tie_break.append((dates.model.if_all(running, ~generators.get(slot - 1, {}).get(place, FALSE)), 1.0))
     for link, off in switches.off.items():
         switch = grid.network.branches[link]
         cost += [(each, 2 * problem.case.change_cost(switch.id)) for each in switches.departures(link)]
         cost += [(each, problem.case.away_cost(switch.id)) for each in off.values()]
-        bother += [(each, 1.0) for each in switches.departures(link) if not switch.breaks_load]
+        tie_break += [(each, 1.0) for each in switches.departures(link) if not switch.breaks_load]
     if problem.history:
         for slot in problem.open_slots:
             before = problem.previous[slot - 1].off
             for link in sorted(before | switches.off.keys()):
                 now = switches.off.get(link, {}).get(slot, FALSE)
-                bother.append((~now if link in before else now, 1.0))
-    return Goals(_omissions(dates), energy, cost, bother)
+                tie_break.append((~now if link in before else now, 1.0))
+    return Objectives(_omissions(dates), energy, cost, tie_break)
 
 
 def _omissions(dates: DateVariables) -> list[Terms]:
-    """One job left out outweighs all those of lower priority. Tiers share a goal for as long as the weights fit."""
+    """One job left out outweighs all those of lower priority. Tiers share an objective while the weights fit."""
     packed: list[Terms] = [[]]
     weight = 1
     for tier in sorted({task.tier for task in dates.tasks.values()}, reverse=True):
@@ -94,50 +94,58 @@ def _omissions(dates: DateVariables) -> list[Terms]:
     return packed[::-1]
 
 
-def priced(problem: Problem, goal: Goals) -> Goals:
-    """The goals with energy turned into cost, if the week has a `lost_load_cost`."""
+def priced(problem: Problem, objective: Objectives) -> Objectives:
+    """The objectives with energy turned into cost, if the week has a `lost_load_cost`."""
     price = problem.case.week.settings.lost_load_cost
     if price is None:
-        return goal
-    return Goals(goal.omissions, [], goal.cost + [(each, price * kwh) for each, kwh in goal.energy], goal.bother)
+        return objective
+    return Objectives(
+        objective.omissions,
+        [],
+        objective.cost + [(each, price * kwh) for each, kwh in objective.energy],
+        objective.tie_break,
+    )
 
 
 def unserved_energy(
-    problem: Problem, formula: Formula, dark: Mapping[int, Darkness], kw: Mapping[int, Floats]
+    problem: Problem, model: BooleanModel, de_energised: Mapping[int, DeadSections], kw: Mapping[int, Floats]
 ) -> Terms:
-    """Sections that go dark together share a term. One that is dark on both sides of a gap loses the gap too."""
+    """Sections that go dead together share a term. One that is dead on both sides of a gap loses the gap too."""
     calendar = problem.case.week.calendar
     terms: Terms = []
-    for slot, now in dark.items():
+    for slot, now in de_energised.items():
         terms += [(each, power * calendar.hours(slot)) for (each,), power in _grouped(kw[slot], now).items()]
-        if slot + 1 in dark and (gap := calendar.gap_hours(slot)):
-            held = _grouped(kw[slot], now, dark[slot + 1])
-            terms += [(formula.if_all(*both), power * gap) for both, power in held.items()]
+        if slot + 1 in de_energised and (gap := calendar.gap_hours(slot)):
+            held = _grouped(kw[slot], now, de_energised[slot + 1])
+            terms += [(model.if_all(*both), power * gap) for both, power in held.items()]
     return terms
 
 
-def _grouped(kw: Floats, *darkness: Ints) -> dict[tuple[Literal, ...], float]:
-    counted = np.flatnonzero((kw > 0) & np.all([each != FALSE for each in darkness], axis=0))
+def _grouped(kw: Floats, *dead_sections: Ints) -> dict[tuple[Literal, ...], float]:
+    counted = np.flatnonzero((kw > 0) & np.all([each != FALSE for each in dead_sections], axis=0))
     powers: dict[tuple[Literal, ...], float] = defaultdict(float)
-    for *literals, power in zip(*(each[counted].tolist() for each in darkness), kw[counted].tolist(), strict=True):
+    for *literals, power in zip(*(each[counted].tolist() for each in dead_sections), kw[counted].tolist(), strict=True):
         powers[tuple(literals)] += power
     return powers
 
 
-def rank(problem: Problem, draft: Draft) -> Rank:
-    """A draft is a model with nothing left to choose, so the same terms rank it."""
-    formula, grid = Formula(), problem.grid
-    dates = DateVariables(formula, problem.tasks, {job: [option] for job, option in draft.dates.items()}, draft.dates)
-    switches, dark = SwitchVariables(formula, grid), {}
-    for slot, setting in enumerate(draft.settings, start=1):
-        switches.hold_off(setting.off, slot)
-        dark[slot] = fixed_darkness(grid, grid.dead(setting))
-    running = {slot: fixed_generators(setting) for slot, setting in enumerate(draft.settings, start=1)}
-    goal = priced(problem, goals(problem, dates, switches, dark, running))
+def rank(problem: Problem, candidate: Candidate) -> Rank:
+    """A candidate is a model with nothing left to choose, so the same terms rank it."""
+    model, grid = BooleanModel(), problem.grid
+    dates = DateVariables(
+        model, problem.tasks, {job: [option] for job, option in candidate.dates.items()}, candidate.dates
+    )
+    switches, de_energised = SwitchVariables(model, grid), {}
+    for slot, state in enumerate(candidate.states, start=1):
+        switches.hold_off(state.off, slot)
+        de_energised[slot] = fixed_dead_sections(grid, grid.dead(state))
+    running = {slot: fixed_generators(state) for slot, state in enumerate(candidate.states, start=1)}
+    objective = priced(problem, objectives(problem, dates, switches, de_energised, running))
 
     def worth(terms: Terms) -> float:
         return fsum(weight for each, weight in terms if each == TRUE)
 
     return Rank(
-        tuple(round(worth(tier)) for tier in goal.omissions), *map(worth, (goal.energy, goal.cost, goal.bother))
+        tuple(round(worth(tier)) for tier in objective.omissions),
+        *map(worth, (objective.energy, objective.cost, objective.tie_break)),
     )

@@ -1,4 +1,4 @@
-"""Switch positions over the week, and darkness: what the model and its outline both price."""
+"""Switch positions over the week, and dead sections: what the model and its relaxation both price."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -6,29 +6,29 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from planets.network.model import Ints, Placement
-from planets.scheduling.formula import FALSE, TRUE, Formula, Literal
+from planets.scheduling.boolean_model import FALSE, TRUE, BooleanModel, Literal
 from planets.scheduling.model.dates import DateVariables
-from planets.scheduling.reduction.islands import Cutoff
-from planets.scheduling.reduction.network import Grid, Setting
+from planets.scheduling.reduction.islands import Island
+from planets.scheduling.reduction.network import ReducedNetwork, SwitchState
 
-Darkness = Ints  # for each section, the literal that says it is dead in one slot
-
-
-def fixed_darkness(grid: Grid, dead: Iterable[int]) -> Darkness:
-    darkness = np.full(grid.size, FALSE, dtype=np.intp)
-    darkness[list(dead)] = TRUE
-    return darkness
+DeadSections = Ints  # for each section, the literal that says it is dead in one slot
 
 
-def fixed_generators(setting: Setting) -> dict[Placement, Literal]:
-    return dict.fromkeys(sorted(setting.generators), TRUE)
+def fixed_dead_sections(grid: ReducedNetwork, dead: Iterable[int]) -> DeadSections:
+    dead_sections = np.full(grid.size, FALSE, dtype=np.intp)
+    dead_sections[list(dead)] = TRUE
+    return dead_sections
+
+
+def fixed_generators(state: SwitchState) -> dict[Placement, Literal]:
+    return dict.fromkeys(sorted(state.generators), TRUE)
 
 
 class SwitchVariables:
     """For each link and slot, whether the link is off normal. A link that is not mentioned stays normal."""
 
-    def __init__(self, formula: Formula, grid: Grid) -> None:
-        self.formula, self.grid = formula, grid
+    def __init__(self, model: BooleanModel, grid: ReducedNetwork) -> None:
+        self.model, self.grid = model, grid
         self.off: dict[int, dict[int, Literal]] = defaultdict(dict)
         self._departures: dict[int, list[Literal]] = {}
 
@@ -47,7 +47,7 @@ class SwitchVariables:
         """The times a link leaves its normal position. Each one brings two operations, as the week ends normal."""
         if link not in self._departures:
             off = self.off.get(link, {})
-            self._departures[link] = [self.formula.if_all(off[slot], ~off.get(slot - 1, FALSE)) for slot in sorted(off)]
+            self._departures[link] = [self.model.if_all(off[slot], ~off.get(slot - 1, FALSE)) for slot in sorted(off)]
         return self._departures[link]
 
 
@@ -57,28 +57,32 @@ def open_borders(dates: DateVariables, switches: SwitchVariables, slots: Iterabl
         for job, task in dates.tasks.items():
             if (out := dates.out(job, slot)) != FALSE:
                 for link in sorted(task.border):
-                    dates.formula.implies(out, ~switches.closed(link, slot))
+                    dates.model.implies(out, ~switches.closed(link, slot))
 
 
 def count_operations(
-    dates: DateVariables, switches: SwitchVariables, cutoffs: Iterable[Cutoff], dark: Mapping[int, Darkness]
+    dates: DateVariables, switches: SwitchVariables, islands: Iterable[Island], de_energised: Mapping[int, DeadSections]
 ) -> None:
     """Implied by the other rules, but not by their linear relaxation, where a job spread thinly switches for free.
 
-    Each border switch is operated, and each cut-off part needs one of its ties or goes dark.
+    Each border switch is operated, and each cut-off part needs one of its ties or goes dead.
     """
-    formula, grid = dates.formula, switches.grid
+    model, grid = dates.model, switches.grid
     spared = {}
     for job, takes in dates.takes.items():
         if len(takes) > 1:
             outages = dates.tasks[job].outages
-            spared[job] = [taken for option, taken in takes.items() if not any(s in dark for s in outages[option])]
+            spared[job] = [
+                taken for option, taken in takes.items() if not any(s in de_energised for s in outages[option])
+            ]
             for link in sorted(dates.tasks[job].border):
                 if not grid.is_tie[link]:
-                    formula.clause(*spared[job], *switches.departures(link))
-    for cutoff in cutoffs:
-        job, *others = cutoff.jobs
-        witness = min((section for section in cutoff.sections if grid.has_demand[section]), default=None)
-        if job in spared and not others and cutoff.ties and witness is not None and not grid.case.week.generators:
-            closings = [each for tie in sorted(cutoff.ties) for each in switches.departures(tie)]
-            formula.clause(*spared[job], *closings, *(int(darkness[witness]) for darkness in dark.values()))
+                    model.clause(*spared[job], *switches.departures(link))
+    for island in islands:
+        job, *others = island.jobs
+        witness = min((section for section in island.sections if grid.has_demand[section]), default=None)
+        if job in spared and not others and island.ties and witness is not None and not grid.case.week.generators:
+            closings = [each for tie in sorted(island.ties) for each in switches.departures(tie)]
+            model.clause(
+                *spared[job], *closings, *(int(dead_sections[witness]) for dead_sections in de_energised.values())
+            )

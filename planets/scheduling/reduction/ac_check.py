@@ -1,4 +1,4 @@
-"""Judges a setting by AC load flow, feeder by feeder, and learns a tangent from each broken limit."""
+"""Judges a switch state by AC load flow, feeder by feeder, and derives a cut from each broken limit."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
@@ -12,94 +12,100 @@ from planets.network.model import Complexes, Floats, Ints, Placement
 from planets.network.radiality import trace_loops
 from planets.network.topology import components
 from planets.plan.check import POWER_TOLERANCE_KVA
-from planets.scheduling.reduction.electrical import Physics
-from planets.scheduling.reduction.linearisation import OperatingPoint, Tangent
-from planets.scheduling.reduction.network import Grid, Piece, Setting
+from planets.scheduling.reduction.electrical import ElectricalData
+from planets.scheduling.reduction.linearisation import LinearisedLimit, OperatingPoint
+from planets.scheduling.reduction.network import Component, ReducedNetwork, SwitchState
 from planets.scheduling.reduction.tree import Tree
 
 _MARGIN = 0.5  # of the check's tolerances, so that rounding never makes the check refuse what passed here
-_MOST_TANGENTS = 2000
+_MOST_CUTS = 2000
 
 
 @dataclass(frozen=True, slots=True)
 class Feeder:
-    """A live piece, with the generators on it."""
+    """A live component, with the generators on it."""
 
-    piece: Piece
+    component: Component
     generators: frozenset[Placement] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class FeederResult:
     valid: bool
-    tangents: tuple[Tangent, ...] = ()
+    cuts: tuple[LinearisedLimit, ...] = ()
 
 
-class Assessor:
-    def __init__(self, grid: Grid, physics: Physics) -> None:
-        self.grid, self.physics = grid, physics
-        self.tangents: deque[Tangent] = deque(maxlen=_MOST_TANGENTS)  # the latest first
-        self._verdicts: dict[tuple[Feeder, int], Verdict] = {}
-        self._valid: set[tuple[Setting, int]] = set()
+class AcCheck:
+    def __init__(self, grid: ReducedNetwork, electrical: ElectricalData) -> None:
+        self.grid, self.electrical = grid, electrical
+        self.cuts: deque[LinearisedLimit] = deque(maxlen=_MOST_CUTS)  # the latest first
+        self._results: dict[tuple[Feeder, int], FeederResult] = {}
+        self._valid: set[tuple[SwitchState, int]] = set()
         self._branches_in: dict[int, list[int]] = defaultdict(list)
         for b in np.flatnonzero(grid.inside).tolist():
             self._branches_in[grid.ends[b][0]].append(b)
 
-    def feeder(self, piece: Piece, setting: Setting) -> Feeder:
-        return Feeder(piece, frozenset(unit for unit in setting.generators if self.grid.site(unit) in piece.sections))
+    def feeder(self, component: Component, state: SwitchState) -> Feeder:
+        return Feeder(
+            component, frozenset(unit for unit in state.generators if self.grid.site(unit) in component.sections)
+        )
 
-    def broken(self, setting: Setting, slot: int) -> list[Feeder]:
+    def broken(self, state: SwitchState, slot: int) -> list[Feeder]:
         """The feeders that hold a loop or break a limit."""
-        if (setting, slot) in self._valid:
+        if (state, slot) in self._valid:
             return []
-        feeders = (self.feeder(piece, setting) for piece in self.grid.changed_pieces(setting))
-        broken = [feeder for feeder in feeders if not self.verdict(feeder, slot).valid]
+        feeders = (self.feeder(component, state) for component in self.grid.changed_components(state))
+        broken = [feeder for feeder in feeders if not self.result(feeder, slot).valid]
         if not broken:
-            self._valid.add((setting, slot))
+            self._valid.add((state, slot))
         return broken
 
-    def verdict(self, feeder: Feeder, slot: int) -> Verdict:
-        if not (feeder.piece.sources or feeder.generators):
-            return Verdict(valid=True)
-        if (feeder, slot) not in self._verdicts:
-            if len(self._verdicts) > 50_000:
-                self._verdicts.clear()
+    def result(self, feeder: Feeder, slot: int) -> FeederResult:
+        if not (feeder.component.sources or feeder.generators):
+            return FeederResult(valid=True)
+        if (feeder, slot) not in self._results:
+            if len(self._results) > 50_000:
+                self._results.clear()
                 self._valid.clear()
-            self._verdicts[feeder, slot] = self._judge(feeder, slot)
-        return self._verdicts[feeder, slot]
+            self._results[feeder, slot] = self._judge(feeder, slot)
+        return self._results[feeder, slot]
 
-    def _judge(self, feeder: Feeder, slot: int) -> Verdict:
-        case, piece = self.grid.case, feeder.piece
-        roots = [*piece.sources, *(case.network.node_index[unit.node] for unit in feeder.generators)]
-        branches = np.array([*piece.links, *(b for s in piece.sections for b in self._branches_in[s])], dtype=np.intp)
-        if len(roots) > 1 or self._has_loop(piece, branches):
-            return Verdict(valid=False)
-        # A state too heavy to solve still gives a tangent, taken at a lighter load.
+    def _judge(self, feeder: Feeder, slot: int) -> FeederResult:
+        case, component = self.grid.case, feeder.component
+        roots = [*component.sources, *(case.network.node_index[unit.node] for unit in feeder.generators)]
+        branches = np.array(
+            [*component.links, *(b for s in component.sections for b in self._branches_in[s])], dtype=np.intp
+        )
+        if len(roots) > 1 or self._has_loop(component, branches):
+            return FeederResult(valid=False)
+        # A state too heavy to solve still gives a cut, taken at a lighter load.
         for scale in (1.0, 0.5, 0.25, 0.0):
-            flow = case.load_flow.solve_part(branches, roots, self.physics.kva[None, :, slot - 1] * scale)
+            flow = case.load_flow.solve_part(branches, roots, self.electrical.kva[None, :, slot - 1] * scale)
             if np.isfinite(flow.v_pu).all():
-                excess = _Excess(self.grid, self.physics, feeder, flow, slot, scale)
-                tangents = tuple(excess.tangents(roots[0]))
-                self.tangents.extendleft(tangents)
-                return Verdict(scale == 1 and not excess.any, tangents)
-        return Verdict(valid=False)
+                violations = _Violations(self.grid, self.electrical, feeder, flow, slot, scale)
+                cuts = tuple(violations.cuts(roots[0]))
+                self.cuts.extendleft(cuts)
+                return FeederResult(scale == 1 and not violations.any, cuts)
+        return FeederResult(valid=False)
 
-    def _has_loop(self, piece: Piece, branches: Ints) -> bool:
+    def _has_loop(self, component: Component, branches: Ints) -> bool:
         case = self.grid.case
-        if len(piece.links) < len(piece.sections) + len(piece.sources):
+        if len(component.links) < len(component.sections) + len(component.sources):
             return False
         conducting = np.zeros(len(case.network.branches), dtype=bool)
         conducting[branches] = True
         return not case.paralleled.any() or bool(trace_loops(case.network, conducting, case.paralleled, []))
 
 
-class _Excess:
+class _Violations:
     """How far one solved feeder is over each of its limits."""
 
-    def __init__(self, grid: Grid, physics: Physics, feeder: Feeder, flow: PartFlow, slot: int, scale: float) -> None:
-        self.grid, self.physics, self.feeder, self.flow, self.slot, self.scale = (
+    def __init__(
+        self, grid: ReducedNetwork, electrical: ElectricalData, feeder: Feeder, flow: PartFlow, slot: int, scale: float
+    ) -> None:
+        self.grid, self.electrical, self.feeder, self.flow, self.slot, self.scale = (
             grid,
-            physics,
+            electrical,
             feeder,
             flow,
             slot,
@@ -117,28 +123,30 @@ class _Excess:
         motoring = self.unit is not None and self.output.real < -_MARGIN * POWER_TOLERANCE_KVA
         self.any = self.overloaded or self.unit_overloaded or motoring or max(self.sag.max(), self.swell.max()) > 0
 
-    def tangents(self, root: int) -> Iterator[Tangent]:
+    def cuts(self, root: int) -> Iterator[LinearisedLimit]:
         """One for the worst of each kind of excess."""
         if not self.any and self.scale == 1:
             return
-        flow, physics = self.flow, self.physics
-        tree = Tree(self.grid, root, self.feeder.piece.links)
-        point = OperatingPoint(physics, tree, self.slot, flow.v_pu[0, flow.nodes.searchsorted(tree.nodes)], self.scale)
+        flow, electrical = self.flow, self.electrical
+        tree = Tree(self.grid, root, self.feeder.component.links)
+        point = OperatingPoint(
+            electrical, tree, self.slot, flow.v_pu[0, flow.nodes.searchsorted(tree.nodes)], self.scale
+        )
         if self.overloaded:
             yield self._current(point, int(self.loading.argmax()))
         if self.sag.max() > 0 or self.scale < 1:
-            yield self._voltage(point, int(flow.nodes[self.sag.argmax()]), -1, physics.v_min)
+            yield self._voltage(point, int(flow.nodes[self.sag.argmax()]), -1, electrical.v_min)
         if self.swell.max() > 0:
-            yield replace(self._voltage(point, int(flow.nodes[self.swell.argmax()]), 1, physics.v_max), sure=False)
+            yield replace(self._voltage(point, int(flow.nodes[self.swell.argmax()]), 1, electrical.v_max), sure=False)
         if self.unit_overloaded:
             slope, here = point.power(np.array([0]))
             room = np.full(len(self.grid.case.slots), self.rating + POWER_TOLERANCE_KVA - abs(self.output))
-            yield replace(self._tangent(point, 0, slope, here + room), generator=self.unit)
+            yield replace(self._cut(point, 0, slope, here + room), generator=self.unit)
 
-    def _current(self, point: OperatingPoint, worst: int) -> Tangent:
+    def _current(self, point: OperatingPoint, worst: int) -> LinearisedLimit:
         case, tree, t = self.grid.case, point.tree, self.slot - 1
         branch = int(self.flow.branches[worst])
-        max_kva = self.physics.max_kva[branch]
+        max_kva = self.electrical.max_kva[branch]
         if case.paralleled[branch]:  # limit what enters the parallel circuits, in proportion
             mesh = components(case.network, case.paralleled)
             within = mesh[tree.nodes] == mesh[case.network.ends[branch, 0]]
@@ -146,26 +154,28 @@ class _Excess:
             at = at[within[at]]
             slope, here = point.power(at)
             room = abs(point.kva[at].sum()) * (max_kva / max_kva[t] / self.loading[worst] - 1)
-            return self._tangent(point, int(at[0]), slope, here + room)
+            return self._cut(point, int(at[0]), slope, here + room)
         at = np.flatnonzero(tree.branches == branch)
         v_pu = point.v_pu[at[0]]
         slope, here = point.power(at, max_kva[t])
-        carried = abs(point.kva[at[0]]) if self.physics.passive else self.loading[worst] * max_kva[t] * v_pu
+        carried = abs(point.kva[at[0]]) if self.electrical.passive else self.loading[worst] * max_kva[t] * v_pu
         # Where another slot allows more, the voltage is taken at its highest; where less, this slot's limit is kept.
-        more = np.maximum(max_kva - max_kva[t], 0) * self.physics.v_top
-        return self._tangent(point, int(at[0]), slope, here + max_kva[t] * v_pu - carried + more)
+        more = np.maximum(max_kva - max_kva[t], 0) * self.electrical.v_top
+        return self._cut(point, int(at[0]), slope, here + max_kva[t] * v_pu - carried + more)
 
-    def _voltage(self, point: OperatingPoint, node: int, sign: int, limits: Floats) -> Tangent:
+    def _voltage(self, point: OperatingPoint, node: int, sign: int, limits: Floats) -> LinearisedLimit:
         position = int(point.tree.positions(node))
         slope, here = point.voltage(position, sign)
         limit = here + sign * (limits[node] ** 2 - point.v_pu[position] ** 2)
-        tangent = self._tangent(point, position, slope, limit)
+        cut = self._cut(point, position, slope, limit)
         # Cut off, the node takes the voltage of the last live one on its path, which must keep the same limit.
-        return replace(tangent, anchored=sign > 0 or bool((limits[point.tree.nodes] < limits[node]).any()))
+        return replace(cut, anchored=sign > 0 or bool((limits[point.tree.nodes] < limits[node]).any()))
 
-    def _tangent(self, point: OperatingPoint, anchor: int, slope: Complexes, limit: Floats) -> Tangent:
-        grid, piece = self.grid, self.feeder.piece
-        around = (link for section in piece.sections for link, _ in grid.links_at[section])
-        open_links = frozenset(link for link in around if grid.case.paralleled[link] and link not in piece.links)
+    def _cut(self, point: OperatingPoint, anchor: int, slope: Complexes, limit: Floats) -> LinearisedLimit:
+        grid, component = self.grid, self.feeder.component
+        around = (link for section in component.sections for link, _ in grid.links_at[section])
+        open_links = frozenset(link for link in around if grid.case.paralleled[link] and link not in component.links)
         section = int(grid.section_of[point.tree.nodes[anchor]])
-        return Tangent(point.tree, anchor, section, slope, limit, self.physics.passive, open_links=open_links)
+        return LinearisedLimit(
+            point.tree, anchor, section, slope, limit, self.electrical.passive, open_links=open_links
+        )

@@ -8,7 +8,7 @@ from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
 from planets.plan.case import Case
 
 
-class Physics:
+class ElectricalData:
     """Matrices have a column for each slot. Branch arrays end in a spare row, which stands for no branch."""
 
     def __init__(self, case: Case) -> None:

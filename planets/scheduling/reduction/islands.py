@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from planets.scheduling.reduction.network import Grid, Piece
+from planets.scheduling.reduction.network import Component, ReducedNetwork
 from planets.scheduling.reduction.tasks import Task
 
 
 @dataclass(frozen=True, slots=True)
-class Cutoff:
+class Island:
     """While all of `jobs` are out, these sections have no supply from the grid but through one of `ties`."""
 
     jobs: frozenset[str]
@@ -16,19 +16,21 @@ class Cutoff:
     ties: frozenset[int]
 
 
-def cutoffs(grid: Grid, tasks: Sequence[Task]) -> list[Cutoff]:
+def islands(grid: ReducedNetwork, tasks: Sequence[Task]) -> list[Island]:
     """Each part that these jobs cut off, and each group of such parts that ties join to one another."""
     borders = frozenset[int]().union(*(task.border for task in tasks))
     areas = frozenset[int]().union(*(task.area for task in tasks))
     isolated = grid.opening(borders)
     cut = grid.dead(isolated) - areas
-    parts = list(grid.pieces_in(isolated, sorted(cut)))
-    groups = grid.pieces(sorted(cut), lambda link: cut.issuperset(grid.ends[link]))
+    parts = list(grid.components_in(isolated, sorted(cut)))
+    groups = grid.components(sorted(cut), lambda link: cut.issuperset(grid.ends[link]))
     return list(dict.fromkeys(_described(grid, tasks, [*parts, *groups], borders)))
 
 
-def _described(grid: Grid, tasks: Sequence[Task], pieces: Iterable[Piece], borders: frozenset[int]) -> Iterator[Cutoff]:
-    for piece in pieces:
-        around = {link for s in piece.sections for link, far in grid.links_at[s] if far not in piece.sections}
+def _described(
+    grid: ReducedNetwork, tasks: Sequence[Task], components: Iterable[Component], borders: frozenset[int]
+) -> Iterator[Island]:
+    for component in components:
+        around = {link for s in component.sections for link, far in grid.links_at[s] if far not in component.sections}
         if jobs := frozenset(task.id for task in tasks if task.border & around):
-            yield Cutoff(jobs, piece.sections, frozenset(around - borders))
+            yield Island(jobs, component.sections, frozenset(around - borders))

@@ -4,9 +4,9 @@ On a tree, with S the power that arrives at a node, v its squared voltage and l 
 
     S = load + Σ (S + z l) over the nodes it feeds        v = v_parent − 2 Re(z* S) − |z|² l
 
-The excess over a limit is a function of the loads, and a tangent is its first-order expansion at the broken state.
+The excess over a limit is a function of the loads, and a cut is its first-order expansion at the broken state.
 A load hung on by any other route counts as if it stood where that route leaves this tree. In a passive network the
-excess is convex, so the tangent cuts off no valid state, in any slot. Elsewhere it is only a good guess.
+excess is convex, so the cut cuts off no valid state, in any slot. Elsewhere it is only a good guess.
 """
 
 from dataclasses import dataclass, field
@@ -15,23 +15,23 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from planets.network.model import Complexes, Floats, Ints, Placement
-from planets.scheduling.reduction.electrical import Physics
-from planets.scheduling.reduction.equivalents import Passage
+from planets.scheduling.reduction.electrical import ElectricalData
+from planets.scheduling.reduction.equivalents import BlockEquivalent
 from planets.scheduling.reduction.tree import Tree
 
 
 @dataclass(frozen=True, slots=True)
 class Share:
-    """What a tangent makes of one passage that starts on its tree."""
+    """What a cut makes of one block equivalent that starts on its tree."""
 
-    weight: list[float]  # by slot, of the passage's own load
+    weight: list[float]  # by slot, of the block's own load
     slopes: list[complex]  # at each exit
-    on_tree: list[bool]  # for each exit, whether the path to it keeps to the tangent's tree
+    on_tree: list[bool]  # for each exit, whether the path to it keeps to the cut's tree
     has_anchor: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Tangent:
+class LinearisedLimit:
     """Σ Re(slope* × load) ≤ limit, about the node or branch at `anchor`."""
 
     tree: Tree
@@ -43,29 +43,29 @@ class Tangent:
     anchored: bool = False  # it only holds while the anchor is fed as it is in `tree`
     open_links: frozenset[int] = frozenset()  # it only holds with these parallel circuits out
     generator: Placement | None = None  # it only holds with this unit
-    _shares: WeakKeyDictionary[Passage, Share | None] = field(default_factory=WeakKeyDictionary)
+    _shares: WeakKeyDictionary[BlockEquivalent, Share | None] = field(default_factory=WeakKeyDictionary)
 
-    def share(self, physics: Physics, passage: Passage) -> Share | None:
-        """None if the passage is not entered the way the tree enters it."""
-        if passage not in self._shares:
-            self._shares[passage] = self._share(physics, passage)
-        return self._shares[passage]
+    def share(self, electrical: ElectricalData, equivalent: BlockEquivalent) -> Share | None:
+        """None if the block is not entered the way the tree enters it."""
+        if equivalent not in self._shares:
+            self._shares[equivalent] = self._share(electrical, equivalent)
+        return self._shares[equivalent]
 
-    def _share(self, physics: Physics, passage: Passage) -> Share | None:
-        theirs = passage.tree
+    def _share(self, electrical: ElectricalData, equivalent: BlockEquivalent) -> Share | None:
+        theirs = equivalent.tree
         at = self.tree.positions(theirs.nodes)
-        same_way = (self.tree.branches[at] == theirs.branches) | physics.paralleled[theirs.branches]
+        same_way = (self.tree.branches[at] == theirs.branches) | electrical.paralleled[theirs.branches]
         on_tree = (self.tree.nodes[at] == theirs.nodes) & same_way
         if not on_tree[0]:
             return None
         on_tree = theirs.along((~on_tree).astype(int)) == 0
         rise = self.slope[at] - np.append(self.slope[at], 0)[theirs.parents]
         slope = theirs.along(np.where(on_tree, rise, 0))
-        doors = [way.position for way in passage.exits]
+        boundary = [way.position for way in equivalent.exits]
         return Share(
-            weight=(slope.conj() @ physics.kva[theirs.nodes]).real.tolist(),
-            slopes=slope[doors].tolist(),
-            on_tree=on_tree[doors].tolist(),
+            weight=(slope.conj() @ electrical.kva[theirs.nodes]).real.tolist(),
+            slopes=slope[boundary].tolist(),
+            on_tree=on_tree[boundary].tolist(),
             has_anchor=bool((on_tree & (at == self.anchor)).any()),
         )
 
@@ -73,10 +73,10 @@ class Tangent:
 class OperatingPoint:
     """A feeder's tree with one slot's loads, times `scale`, and the voltages that the load flow gave for them."""
 
-    def __init__(self, physics: Physics, tree: Tree, slot: int, v_pu: Floats, scale: float = 1.0) -> None:
+    def __init__(self, electrical: ElectricalData, tree: Tree, slot: int, v_pu: Floats, scale: float = 1.0) -> None:
         self.tree, self.v_pu = tree, v_pu
-        self._z, self._v = physics.z[tree.branches], v_pu**2
-        self._loads = physics.kva[tree.nodes, slot - 1] * scale
+        self._z, self._v = electrical.z[tree.branches], v_pu**2
+        self._loads = electrical.kva[tree.nodes, slot - 1] * scale
         self.kva = tree.beyond(self._loads)
         for _ in range(8):
             losses = self._z * abs(self.kva) ** 2 / self._v

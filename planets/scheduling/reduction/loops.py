@@ -5,19 +5,19 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 from random import Random
 
-from planets.scheduling.reduction.network import Setting
+from planets.scheduling.reduction.network import SwitchState
 from planets.scheduling.reduction.problem import Problem
 
 
-class Districts:
+class TieLoops:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.grid = problem, problem.grid
         self._loops: dict[int, frozenset[int]] = {}
 
-    def related(self, setting: Setting, feeders: Iterable[int]) -> frozenset[int]:
+    def related(self, state: SwitchState, feeders: Iterable[int]) -> frozenset[int]:
         """The off-normal links on these feeders, and on any that those links couple to them."""
         by_feeder = defaultdict(list)
-        for link in setting.off:
+        for link in state.off:
             for feeder in self.problem.feeders([link]):
                 by_feeder[feeder].append(link)
         links: set[int] = set()
@@ -76,13 +76,13 @@ class Districts:
         """The operable links, less one of each pair around an empty cable: either parts the same loads."""
         grid, case = self.grid, self.problem.case
 
-        def burden(link: int) -> tuple[float, bool, int]:
+        def rank(link: int) -> tuple[float, bool, int]:
             switch = grid.network.branches[link]
             return case.change_cost(switch.id), not switch.breaks_load, link
 
         redundant = set()
         for section, around in enumerate(grid.links_at):
             pair = [link for link, _ in around if link in grid.operable and not grid.is_tie[link]]
-            if len(pair) == len(around) == 2 and not self.problem.physics.kva[grid.nodes_in[section]].any():
-                redundant.add(max(pair, key=burden))
+            if len(pair) == len(around) == 2 and not self.problem.electrical.kva[grid.nodes_in[section]].any():
+                redundant.add(max(pair, key=rank))
         return grid.operable - redundant

@@ -16,18 +16,18 @@ from planets.plan.case import Case
 
 
 @dataclass(frozen=True, slots=True)
-class Setting:
+class SwitchState:
     """A state of the network, told by how it differs from the normal one."""
 
     off: frozenset[int] = frozenset()  # the links that are out of their normal position
     generators: frozenset[Placement] = frozenset()
 
 
-NORMAL = Setting()
+NORMAL = SwitchState()
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class Component:
     """Sections that closed links hold together, without passing through a source."""
 
     sections: frozenset[int]
@@ -35,7 +35,7 @@ class Piece:
     sources: frozenset[int]  # the source nodes it hangs on
 
 
-class Grid:
+class ReducedNetwork:
     def __init__(self, case: Case, barred: Collection[str] = ()) -> None:
         """`barred` switches stay as they are, like locked ones."""
         network = case.network
@@ -55,21 +55,21 @@ class Grid:
             if not self.inside[b] and (b in self.operable or not self.is_tie[b]):
                 self.links_at[one].append((b, other))
                 self.links_at[other].append((b, one))
-        self._dead: dict[Setting, frozenset[int]] = {}
+        self._dead: dict[SwitchState, frozenset[int]] = {}
 
-    def is_closed(self, link: int, setting: Setting) -> bool:
-        return self.is_tie[link] == (link in setting.off)
+    def is_closed(self, link: int, state: SwitchState) -> bool:
+        return self.is_tie[link] == (link in state.off)
 
-    def opening(self, links: Iterable[int], setting: Setting = NORMAL) -> Setting:
-        return Setting(setting.off ^ {link for link in links if self.is_closed(link, setting)}, setting.generators)
+    def opening(self, links: Iterable[int], state: SwitchState = NORMAL) -> SwitchState:
+        return SwitchState(state.off ^ {link for link in links if self.is_closed(link, state)}, state.generators)
 
-    def state(self, setting: Setting) -> State:
-        off = {self.network.branches[link].id for link in setting.off}
-        return State(self.network.normal.open ^ off, setting.generators)
+    def to_state(self, state: SwitchState) -> State:
+        off = {self.network.branches[link].id for link in state.off}
+        return State(self.network.normal.open ^ off, state.generators)
 
-    def setting(self, state: State) -> Setting:
+    def from_state(self, state: State) -> SwitchState:
         off = state.open ^ self.network.normal.open
-        return Setting(frozenset(self.network.branch_index[switch] for switch in sorted(off)), state.generators)
+        return SwitchState(frozenset(self.network.branch_index[switch] for switch in sorted(off)), state.generators)
 
     def site(self, placed: Placement) -> int:
         """The section in which a generator stands."""
@@ -78,8 +78,8 @@ class Grid:
     def sections_at(self, links: Iterable[int]) -> list[int]:
         return [section for link in sorted(links) for section in self.ends[link]]
 
-    def pieces(self, seeds: Iterable[int], conducts: Callable[[int], bool]) -> Iterator[Piece]:
-        """The piece around each seed section, each piece once."""
+    def components(self, seeds: Iterable[int], conducts: Callable[[int], bool]) -> Iterator[Component]:
+        """The component around each seed section, each once."""
         seen = set(self.source_at)
         for seed in seeds:
             if seed in seen:
@@ -95,30 +95,30 @@ class Grid:
                         elif far not in seen:
                             seen.add(far)
                             sections.append(far)
-            yield Piece(frozenset(sections), frozenset(links), frozenset(sources))
+            yield Component(frozenset(sections), frozenset(links), frozenset(sources))
 
-    def pieces_in(self, setting: Setting, seeds: Iterable[int]) -> Iterator[Piece]:
-        is_tie, off = self.is_tie, setting.off
-        return self.pieces(seeds, lambda link: is_tie[link] == (link in off))
+    def components_in(self, state: SwitchState, seeds: Iterable[int]) -> Iterator[Component]:
+        is_tie, off = self.is_tie, state.off
+        return self.components(seeds, lambda link: is_tie[link] == (link in off))
 
-    def changed_pieces(self, setting: Setting) -> Iterator[Piece]:
-        """The pieces that are not as they normally are."""
-        return self.pieces_in(setting, [*self.sections_at(setting.off), *map(self.site, sorted(setting.generators))])
+    def changed_components(self, state: SwitchState) -> Iterator[Component]:
+        """The components that are not as they normally are."""
+        return self.components_in(state, [*self.sections_at(state.off), *map(self.site, sorted(state.generators))])
 
-    def dead(self, setting: Setting) -> frozenset[int]:
+    def dead(self, state: SwitchState) -> frozenset[int]:
         """The sections with no supply."""
-        if setting not in self._dead:
-            sites = set(map(self.site, setting.generators))
+        if state not in self._dead:
+            sites = set(map(self.site, state.generators))
             dead = set(self._normally_dead)
-            for piece in self.changed_pieces(setting):
-                if piece.sources or sites & piece.sections:
-                    dead -= piece.sections
+            for component in self.changed_components(state):
+                if component.sources or sites & component.sections:
+                    dead -= component.sections
                 else:
-                    dead |= piece.sections
+                    dead |= component.sections
             if len(self._dead) > 4096:
                 self._dead.clear()
-            self._dead[setting] = frozenset(dead)
-        return self._dead[setting]
+            self._dead[state] = frozenset(dead)
+        return self._dead[state]
 
     def way_up(self, section: int) -> set[int]:
         """The links over which a section is normally fed. Of parallel circuits, one."""
@@ -145,10 +145,10 @@ class Grid:
 
     @cached_property
     def feeder_of(self) -> list[int]:
-        """For each section, a label of the piece it normally belongs to; -1 for a source."""
+        """For each section, a label of the component it normally belongs to; -1 for a source."""
         labels = [-1] * self.size
-        for label, piece in enumerate(self.pieces_in(NORMAL, range(self.size))):
-            for section in piece.sections:
+        for label, component in enumerate(self.components_in(NORMAL, range(self.size))):
+            for section in component.sections:
                 labels[section] = label
         return labels
 

@@ -7,21 +7,20 @@ from functools import cached_property
 from planets.plan.case import Case
 from planets.plan.model import Booking, History, Plan
 from planets.plan.score import is_moved, lateness_cost, premium_cost, waiting_cost
-from planets.scheduling.model.dates import Rules
-from planets.scheduling.reduction.ac_check import Assessor
-from planets.scheduling.reduction.electrical import Physics
-from planets.scheduling.reduction.equivalents import Passages
-from planets.scheduling.reduction.islands import Cutoff, cutoffs
-from planets.scheduling.reduction.network import NORMAL, Grid, Setting
-from planets.scheduling.reduction.tasks import Dates, Task, ids, make_task
+from planets.scheduling.reduction.ac_check import AcCheck
+from planets.scheduling.reduction.electrical import ElectricalData
+from planets.scheduling.reduction.equivalents import Equivalents
+from planets.scheduling.reduction.islands import Island, islands
+from planets.scheduling.reduction.network import NORMAL, ReducedNetwork, SwitchState
+from planets.scheduling.reduction.tasks import Dates, Rules, Task, ids, make_task
 
 
 @dataclass(frozen=True)
-class Draft:
-    """Dates, and a setting for each slot: `settings[0]` is slot 1."""
+class Candidate:
+    """Dates, and a switch state for each slot: `states[0]` is slot 1."""
 
     dates: Dates
-    settings: tuple[Setting, ...]
+    states: tuple[SwitchState, ...]
 
 
 class Problem:
@@ -29,38 +28,38 @@ class Problem:
         self.case, self.history, self.barred = case, history, barred
         self.now = history.now if history else 1
         self.open_slots = case.slots[self.now - 1 :]
-        self.grid = Grid(case, barred)
-        self.physics = Physics(case)
-        self.passages = Passages(self.grid, self.physics)
-        self.assessor = Assessor(self.grid, self.physics)
+        self.grid = ReducedNetwork(case, barred)
+        self.electrical = ElectricalData(case)
+        self.equivalents = Equivalents(self.grid, self.electrical)
+        self.ac = AcCheck(self.grid, self.electrical)
         self.tasks = {job.id: make_task(self.grid, job, history) for job in case.week.jobs}
         self.rules = Rules.of(case, self.now)
         # What a replan must keep before `now`, and would rather keep after it.
-        self.previous = tuple(map(self.grid.setting, previous.slots)) if previous else (NORMAL,) * len(case.slots)
-        self._cutoffs: dict[frozenset[str], list[Cutoff]] = {}
+        self.previous = tuple(map(self.grid.from_state, previous.slots)) if previous else (NORMAL,) * len(case.slots)
+        self._islands: dict[frozenset[str], list[Island]] = {}
 
     def out(self, dates: Dates, slot: int) -> list[Task]:
         """The jobs whose areas are isolated in a slot."""
         return [task for task in self.tasks.values() if slot in task.outages.get(dates[task.id], ())]
 
-    def cutoffs(self, tasks: Sequence[Task]) -> list[Cutoff]:
+    def islands(self, tasks: Sequence[Task]) -> list[Island]:
         key = ids(tasks)
-        if key not in self._cutoffs:
-            self._cutoffs[key] = cutoffs(self.grid, tasks)
-        return self._cutoffs[key]
+        if key not in self._islands:
+            self._islands[key] = islands(self.grid, tasks)
+        return self._islands[key]
 
-    def doomed(self, tasks: Sequence[Task]) -> frozenset[int]:
+    def unreachable(self, tasks: Sequence[Task]) -> frozenset[int]:
         """The sections that the grid cannot reach while these jobs are out, whatever is switched."""
-        stranded = (cutoff.sections for cutoff in self.cutoffs(tasks) if not cutoff.ties)
+        stranded = (island.sections for island in self.islands(tasks) if not island.ties)
         return frozenset[int]().union(*(task.area for task in tasks), *stranded)
 
     def cut_off(self, task: Task) -> frozenset[int]:
         """The sections that a job parts from their normal supply."""
-        return frozenset[int]().union(*(cutoff.sections for cutoff in self.cutoffs([task])))
+        return frozenset[int]().union(*(island.sections for island in self.islands([task])))
 
     def ties(self, task: Task) -> frozenset[int]:
         """The ties that can pick up what a job cuts off."""
-        return frozenset[int]().union(*(cutoff.ties for cutoff in self.cutoffs([task])))
+        return frozenset[int]().union(*(island.ties for island in self.islands([task])))
 
     def feeders(self, links: Iterable[int]) -> frozenset[int]:
         """The normal feeders that these links touch."""
@@ -85,11 +84,11 @@ class Problem:
     def is_moved(self, task: Task, booking: Booking) -> bool:
         return is_moved(self.history, task.job, booking)
 
-    def plan(self, draft: Draft) -> Plan:
+    def plan(self, candidate: Candidate) -> Plan:
         return Plan(
-            jobs={job: booking for job, booking in draft.dates.items() if booking},
-            slots=tuple(map(self.grid.state, draft.settings)),
-            deferred={job: "" for job, booking in draft.dates.items() if booking is None},
+            jobs={job: booking for job, booking in candidate.dates.items() if booking},
+            slots=tuple(map(self.grid.to_state, candidate.states)),
+            deferred={job: "" for job, booking in candidate.dates.items() if booking is None},
             history=self.history,
             starts_at=self.case.week.calendar.start(1),
         )

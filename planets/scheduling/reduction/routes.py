@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from itertools import count
 from math import inf
 
-from planets.scheduling.reduction.equivalents import Passage, Passages
-from planets.scheduling.reduction.network import Piece, Setting
+from planets.scheduling.reduction.equivalents import BlockEquivalent, Equivalents
+from planets.scheduling.reduction.network import Component, SwitchState
 from planets.scheduling.reduction.tree import NO_BRANCH
 
 # Generation and cable capacitance further on can relieve a path, so there it is not given up so soon.
@@ -20,10 +20,10 @@ _SLACK_KVA_SHARE, _SLACK_V2 = 0.25, 0.04
 
 
 @dataclass(frozen=True)
-class Freedom:
+class FreeSwitches:
     """What may change in one slot. Everything else stays as in `base`."""
 
-    base: Setting
+    base: SwitchState
     links: frozenset[int] = frozenset()
     sites: frozenset[int] = frozenset()  # nodes at which a generator may be placed
     familiar: frozenset[int] = frozenset()  # ties that are closed in some other slot, and so likely to serve here
@@ -32,7 +32,7 @@ class Freedom:
 @dataclass(eq=False, slots=True)
 class Route:
     block: int
-    passage: Passage
+    equivalent: BlockEquivalent
     link: int  # by which it enters the block; NO_BRANCH for a block that hangs on a source, or holds a generator
     parent: "Route | None"
     exit: int  # which of the parent's exits it takes
@@ -51,26 +51,26 @@ class Route:
             stack += route.children
 
 
-class RouteMap:
+class RouteSet:
     """The blocks that the free links touch, and up to about `per_block` routes to each, the least unusual first.
 
     Where `strict`, a route is only dropped if it is certainly overloaded; `complete` then says that none is missing.
     """
 
-    def __init__(self, passages: Passages, freedom: Freedom, slot: int, per_block: float, strict: bool) -> None:
-        grid = passages.grid
-        self.freedom, self.slot = freedom, slot
-        self._passages, self._strict = passages, strict
-        seeds = [*grid.sections_at(freedom.links), *grid.section_of[sorted(freedom.sites)].tolist()]
-        held = grid.pieces(seeds, lambda link: link not in freedom.links and grid.is_closed(link, freedom.base))
-        self.blocks: list[Piece] = list(held)
+    def __init__(self, equivalents: Equivalents, free: FreeSwitches, slot: int, per_block: float, strict: bool) -> None:
+        grid = equivalents.grid
+        self.free, self.slot = free, slot
+        self._equivalents, self._strict = equivalents, strict
+        seeds = [*grid.sections_at(free.links), *grid.section_of[sorted(free.sites)].tolist()]
+        held = grid.components(seeds, lambda link: link not in free.links and grid.is_closed(link, free.base))
+        self.blocks: list[Component] = list(held)
         self.block_of = {section: k for k, block in enumerate(self.blocks) for section in block.sections}
-        self._doors = [
+        self._boundary = [
             frozenset(
                 link
                 for section in block.sections
                 for link, far in grid.links_at[section]
-                if link in freedom.links and far not in block.sections
+                if link in free.links and far not in block.sections
             )
             for block in self.blocks
         ]
@@ -86,79 +86,79 @@ class RouteMap:
         self.complete = not self._queue
 
     def _start_at_infeeds(self) -> None:
-        grid, base = self._passages.grid, self.freedom.base
+        grid, base = self._equivalents.grid, self.free.base
         network = grid.network
         for k, block in enumerate(self.blocks):
             if block.sources:
                 source = min(block.sources)
                 self._offer(self._first(k, source, NO_BRANCH, network.nodes[source].v_pu, inf, in_base=True), 0)
-        for link in sorted(self.freedom.links):
+        for link in sorted(self.free.links):
             for near, far in (network.ends[link].tolist(), network.ends[link][::-1].tolist()):
                 if network.nodes[near].source and (entered := self._open_block(far)) is not None:
                     route = self._first(entered, far, link, network.nodes[near].v_pu, inf, grid.is_closed(link, base))
                     self._offer(route, self._detour(link))
         placed = {network.node_index[placed.node] for placed in base.generators}
         largest = max((unit.rating_kva for unit in grid.case.week.generators), default=0.0)
-        for node in sorted(self.freedom.sites | placed):
+        for node in sorted(self.free.sites | placed):
             if (entered := self._open_block(node)) is not None:
                 self._offer(self._first(entered, node, NO_BRANCH, 1.0, largest + 1, node in placed), node not in placed)
 
     def _open_block(self, node: int) -> int | None:
         """The node's block, if a route may enter it: one that hangs on a source would make a loop."""
-        block = self.block_of.get(int(self._passages.grid.section_of[node]))
+        block = self.block_of.get(int(self._equivalents.grid.section_of[node]))
         return None if block is None or self.blocks[block].sources else block
 
     def _first(self, block: int, node: int, link: int, v_pu: float, headroom: float, in_base: bool) -> Route:
-        passage = self._passages.through(self.blocks[block], self._doors[block], node, link)
-        load = passage.load[self.slot - 1]
-        return Route(block, passage, link, None, 0, 1 << block, headroom - load, 0j, v_pu**2, in_base)
+        equivalent = self._equivalents.through(self.blocks[block], self._boundary[block], node, link)
+        load = equivalent.load[self.slot - 1]
+        return Route(block, equivalent, link, None, 0, 1 << block, headroom - load, 0j, v_pu**2, in_base)
 
     def _accept(self, route: Route, detours: int) -> None:
-        grid, t = self._passages.grid, self.slot - 1
+        grid, t = self._equivalents.grid, self.slot - 1
         self.routes.append(route)
         if route.parent:
             route.parent.children.append(route)
         elif route.link == NO_BRANCH and not self.blocks[route.block].sources:
-            self.generator_routes[int(route.passage.tree.nodes[0])] = route
-        for index, way in enumerate(route.passage.exits):
+            self.generator_routes[int(route.equivalent.tree.nodes[0])] = route
+        for index, way in enumerate(route.equivalent.exits):
             block = self._open_block(way.far_node)
             if block is None or route.visited >> block & 1:
                 continue
-            passage = self._passages.through(self.blocks[block], self._doors[block], way.far_node, way.link)
+            equivalent = self._equivalents.through(self.blocks[block], self._boundary[block], way.far_node, way.link)
             z = route.z + way.z
             extension = Route(
                 block,
-                passage,
+                equivalent,
                 way.link,
                 parent=route,
                 exit=index,
                 visited=route.visited | 1 << block,
-                headroom=min(route.headroom, way.headroom[t]) - passage.load[t],
+                headroom=min(route.headroom, way.headroom[t]) - equivalent.load[t],
                 z=z,
-                v2=route.v2 - way.fall[t] - 2 * (z.conjugate() * passage.kva[t]).real,
-                in_base=route.in_base and grid.is_closed(way.link, self.freedom.base),
+                v2=route.v2 - way.fall[t] - 2 * (z.conjugate() * equivalent.kva[t]).real,
+                in_base=route.in_base and grid.is_closed(way.link, self.free.base),
             )
             self._offer(extension, detours + self._detour(way.link))
 
     def _detour(self, link: int) -> int:
-        if not self._passages.grid.is_tie[link] or link in self.freedom.base.off:
+        if not self._equivalents.grid.is_tie[link] or link in self.free.base.off:
             return 0
-        return 1 if link in self.freedom.familiar else 2
+        return 1 if link in self.free.familiar else 2
 
     def _offer(self, route: Route, detours: int) -> None:
-        if route.in_base or not self._is_hopeless(route):
+        if route.in_base or not self._is_overloaded(route):
             heapq.heappush(self._queue, (detours, next(self._ticket), route))
 
-    def _is_hopeless(self, route: Route) -> bool:
+    def _is_overloaded(self, route: Route) -> bool:
         """Whether the path breaks a limit with no load but that of its own blocks."""
-        physics, t = self._passages.physics, self.slot - 1
-        spare_kva = min(route.headroom, route.passage.spare[t])
-        spare_v2 = route.v2 - route.passage.v2_needed[t]
-        if physics.passive:
+        electrical, t = self._equivalents.electrical, self.slot - 1
+        spare_kva = min(route.headroom, route.equivalent.spare[t])
+        spare_v2 = route.v2 - route.equivalent.v2_needed[t]
+        if electrical.passive:
             return spare_kva < -1e-9 or spare_v2 < 0
         if self._strict:
             return False
         path_kva, step = 0.0, route
         while step:
-            path_kva, step = path_kva + abs(step.passage.kva[t]), step.parent  # type: ignore[assignment]
-        return spare_kva < -_SLACK_KVA_SHARE * path_kva or (physics.one_level and spare_v2 < -_SLACK_V2)
+            path_kva, step = path_kva + abs(step.equivalent.kva[t]), step.parent  # type: ignore[assignment]
+        return spare_kva < -_SLACK_KVA_SHARE * path_kva or (electrical.one_level and spare_v2 < -_SLACK_V2)

@@ -1,15 +1,17 @@
 """Each job as the model sees it: the bookings it may take, and what it takes out of the grid."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
-from planets.plan.case import Case
+from planets.plan.case import Case, Precedence
 from planets.plan.model import Booking, History, Plan
-from planets.scheduling.reduction.network import Grid
-from planets.week.model import Job
+from planets.scheduling.reduction.network import ReducedNetwork
+from planets.week.model import Job, Resource
 
 Option = Booking | None  # None: left out
 Dates = Mapping[str, Option]
+Options = Mapping[str, Collection[Option]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +37,26 @@ class Task:
         return 0 if self.job.fault else self.job.priority
 
 
+@dataclass(frozen=True)
+class Rules:
+    """What ties the jobs to each other, from slot `slots[0]` on."""
+
+    slots: range
+    resources: Sequence[Resource]
+    precedences: Sequence[Precedence]
+    apart: Sequence[tuple[str, str]]
+    together: Sequence[tuple[str, str]]
+
+    @classmethod
+    def of(cls, case: Case, now: int) -> Self:
+        return cls(case.slots[now - 1 :], case.week.resources, case.precedences, case.apart, case.together)
+
+
 def ids(tasks: Iterable[Task]) -> frozenset[str]:
     return frozenset(task.id for task in tasks)
 
 
-def make_task(grid: Grid, job: Job, history: History | None) -> Task:
+def make_task(grid: ReducedNetwork, job: Job, history: History | None) -> Task:
     case, network = grid.case, grid.network
     area = case.areas[job.id]
     border = frozenset(network.branch_index[switch] for switch in sorted(area.border))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planets.scheduling.reduction.network import Grid
+from planets.scheduling.reduction.network import ReducedNetwork
 
 NO_BRANCH = -1
 
@@ -18,7 +18,7 @@ class Tree:
     Of parallel circuits it takes one.
     """
 
-    def __init__(self, grid: Grid, root: int, links: Collection[int], entry: int = NO_BRANCH) -> None:
+    def __init__(self, grid: ReducedNetwork, root: int, links: Collection[int], entry: int = NO_BRANCH) -> None:
         neighbours, inside = grid.network.neighbours, grid.inside
         nodes: list[int] = []
         branches, parents = [], []

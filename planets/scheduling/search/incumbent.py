@@ -1,51 +1,51 @@
-"""The best draft so far, and what is proven about the best there can be."""
+"""The best solution so far, and what is proven about the best there can be."""
 
 from dataclasses import dataclass
 from math import inf
 
 from planets.scheduling.budget import Budget
-from planets.scheduling.model.dates import Options
 from planets.scheduling.model.objective import Rank, is_same, rank
-from planets.scheduling.reduction.problem import Draft, Problem
+from planets.scheduling.reduction.problem import Candidate, Problem
+from planets.scheduling.reduction.tasks import Options
 
 
 @dataclass
 class Bounds:
-    """Each holds over the whole network, for plans that are no worse than the best draft in the goals before it."""
+    """Each holds over the whole network, for plans that are no worse than the incumbent in the objectives before it."""
 
     omissions_proven: bool = False
     energy: float = 0.0
     cost: float = 0.0
 
 
-class Record:
+class Incumbent:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
-        self.draft: Draft | None = None
+        self.solution: Candidate | None = None
         self.rank = Rank((2**62,), inf, inf, inf)
         self.bounds = Bounds()
         self.options: Options = {job: list(task.outages) for job, task in problem.tasks.items()}
         self.promising: Options = self.options
         self.improved_at = 0.0
 
-    def offer(self, draft: Draft | None) -> None:
-        """Keep a valid draft if it is the best so far."""
-        if draft is None or draft == self.draft:
+    def offer(self, candidate: Candidate | None) -> None:
+        """Keep a valid candidate if it is the best so far."""
+        if candidate is None or candidate == self.solution:
             return
-        offered = rank(self.problem, draft)
-        if self.draft is None or offered.beats(self.rank):
+        offered = rank(self.problem, candidate)
+        if self.solution is None or offered.beats(self.rank):
             if offered.omissions != self.rank.omissions:
                 self.bounds = Bounds(omissions_proven=not any(offered.omissions))
-            self.draft, self.rank, self.improved_at = draft, offered, self.budget.spent
+            self.solution, self.rank, self.improved_at = candidate, offered, self.budget.spent
             self.promising = {
-                job: list(dict.fromkeys([*some, draft.dates[job]])) for job, some in self.promising.items()
+                job: list(dict.fromkeys([*some, candidate.dates[job]])) for job, some in self.promising.items()
             }
             self.budget.on_tick()
 
     @property
-    def best(self) -> Draft:
-        assert self.draft is not None
-        return self.draft
+    def best(self) -> Candidate:
+        assert self.solution is not None
+        return self.solution
 
     @property
     def energy_proven(self) -> bool:

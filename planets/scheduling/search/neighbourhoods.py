@@ -1,4 +1,4 @@
-"""Parts of the best draft to solve again: some jobs, their switches, and as much more as there is room for."""
+"""Parts of the incumbent to solve again: some jobs, their switches, and as much more as there is room for."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from random import Random
 
 from planets.scheduling.model.week import Scope
-from planets.scheduling.reduction.routes import Freedom
+from planets.scheduling.reduction.routes import FreeSwitches
 from planets.scheduling.reduction.tasks import Option, Task
-from planets.scheduling.search.incumbent import Record
-from planets.scheduling.search.subproblem import Studies
+from planets.scheduling.search.incumbent import Incumbent
+from planets.scheduling.search.subproblem import SlotSubproblem
 
 _OTHER_STARTS = 60  # on offer in one neighbourhood, shared among its jobs
 _OWN_TIES = 8  # of one job's ties, where the network is so meshed that it has more
@@ -28,12 +28,12 @@ class Neighbourhood:
 
 
 class Neighbourhoods:
-    def __init__(self, record: Record, studies: Studies, random: Random) -> None:
-        self.record, self.studies, self.random = record, studies, random
-        self.problem, self.districts, self.grid = record.problem, studies.districts, record.problem.grid
+    def __init__(self, incumbent: Incumbent, subproblem: SlotSubproblem, random: Random) -> None:
+        self.incumbent, self.subproblem, self.random = incumbent, subproblem, random
+        self.problem, self.loops, self.grid = incumbent.problem, subproblem.loops, incumbent.problem.grid
         self._live = [task for task in self.problem.tasks.values() if any(map(self._ahead, task.outages.values()))]
 
-    def tour(self, size: int) -> Iterator[list[Task]]:
+    def sweep(self, size: int) -> Iterator[list[Task]]:
         """All jobs, in groups of neighbours."""
         left = self.random.sample(self._live, len(self._live))
         while left:
@@ -46,8 +46,8 @@ class Neighbourhoods:
 
     def near_in_time(self, size: int) -> list[Task]:
         """A job, its neighbours, and jobs that hold the crews now or at some other time it could run."""
-        seed, dates = self._seed(), self.record.best.dates
-        targets = [each for each in (dates[seed.id], self.random.choice([*self.record.options[seed.id]])) if each]
+        seed, dates = self._seed(), self.incumbent.best.dates
+        targets = [each for each in (dates[seed.id], self.random.choice([*self.incumbent.options[seed.id]])) if each]
 
         def distance(task: Task) -> float:
             booking = dates[task.id]
@@ -60,53 +60,59 @@ class Neighbourhoods:
 
     def shedders(self) -> list[tuple[Task, int]]:
         """Each job and slot in which customers near the job are dead, though they might have had supply."""
-        problem, draft, found = self.problem, self.record.best, []
+        problem, candidate, found = self.problem, self.incumbent.best, []
         for slot in problem.open_slots:
-            out = problem.out(draft.dates, slot)
-            hit = {self.grid.feeder_of[section] for section in self.studies.shed(draft.settings[slot - 1], out)}
+            out = problem.out(candidate.dates, slot)
+            hit = {self.grid.feeder_of[section] for section in self.subproblem.shed(candidate.states[slot - 1], out)}
             found += [(task, slot) for task in out if hit & problem.reach[task.id]]
         return found
 
     def whole(self, routes_per_block: float) -> Scope:
         """Every job, switch and generator site."""
-        problem, settings = self.problem, self.record.best.settings
+        problem, states = self.problem, self.incumbent.best.states
         sites = frozenset(range(len(self.grid.network.nodes))) if problem.case.week.generators else frozenset()
-        freedom = {slot: Freedom(settings[slot - 1], self.grid.operable, sites) for slot in problem.open_slots}
-        return Scope(freedom, self.record.options, routes_per_block, strict=True)
+        free = {slot: FreeSwitches(states[slot - 1], self.grid.operable, sites) for slot in problem.open_slots}
+        return Scope(free, self.incumbent.options, routes_per_block, strict=True)
 
-    def scope(self, hood: Neighbourhood) -> Scope:
-        problem, draft = self.problem, self.record.best
-        options = {task.id: self._options(task, len(hood.tasks)) for task in hood.tasks if hood.moving}
-        shedders = {task for task, _ in self.shedders()} if hood.width is not None else set()
+    def scope(self, neighbourhood: Neighbourhood) -> Scope:
+        problem, candidate = self.problem, self.incumbent.best
+        options = {
+            task.id: self._options(task, len(neighbourhood.tasks))
+            for task in neighbourhood.tasks
+            if neighbourhood.moving
+        }
+        shedders = {task for task, _ in self.shedders()} if neighbourhood.width is not None else set()
         needed: Spans = defaultdict(list)
         further: Spans = defaultdict(list)
         sites: dict[int, set[int]] = defaultdict(set)
-        for task in hood.tasks:
-            outages = (self._ahead(task.outages[option]) for option in options.get(task.id, [draft.dates[task.id]]))
-            slots = [hood.slot] if hood.slot else sorted({slot for outage in outages for slot in outage})
+        for task in neighbourhood.tasks:
+            outages = (self._ahead(task.outages[option]) for option in options.get(task.id, [candidate.dates[task.id]]))
+            slots = (
+                [neighbourhood.slot] if neighbourhood.slot else sorted({slot for outage in outages for slot in outage})
+            )
             links = self._in_use(task)
-            if hood.width is not None:
-                more = -(-hood.width // len(hood.tasks))
-                ties = self.districts.widened([link for link in links if self.grid.is_tie[link]], more, self.random)
+            if neighbourhood.width is not None:
+                more = -(-neighbourhood.width // len(neighbourhood.tasks))
+                ties = self.loops.widened([link for link in links if self.grid.is_tie[link]], more, self.random)
                 links |= ties
-                for link in self.districts.transfer_points(ties) | self._shedding_points(task, ties, task in shedders):
+                for link in self.loops.transfer_points(ties) | self._shedding_points(task, ties, task in shedders):
                     further[link] += slots
             for link in links:
                 needed[link] += slots
             for slot in slots if problem.case.week.generators else ():
                 sites[slot] |= self._sites(task)
 
-        free = self._by_slot(needed, further, hood.room)
-        feeders = problem.feeders(link for task in hood.tasks for link in task.border)
-        for slot in [hood.slot] if hood.slot else problem.open_slots:
-            free[slot] |= self.districts.related(draft.settings[slot - 1], feeders)
-        familiar = frozenset[int]().union(*(setting.off for setting in draft.settings))
-        freedom = {
-            slot: Freedom(draft.settings[slot - 1], frozenset(links), frozenset(sites[slot]), familiar)
-            for slot, links in free.items()
+        freed = self._by_slot(needed, further, neighbourhood.room)
+        feeders = problem.feeders(link for task in neighbourhood.tasks for link in task.border)
+        for slot in [neighbourhood.slot] if neighbourhood.slot else problem.open_slots:
+            freed[slot] |= self.loops.related(candidate.states[slot - 1], feeders)
+        familiar = frozenset[int]().union(*(state.off for state in candidate.states))
+        free = {
+            slot: FreeSwitches(candidate.states[slot - 1], frozenset(links), frozenset(sites[slot]), familiar)
+            for slot, links in freed.items()
             if links
         }
-        return Scope(freedom, options, hood.routes_per_block)
+        return Scope(free, options, neighbourhood.routes_per_block)
 
     def _by_slot(self, needed: Spans, further: Spans, room: float) -> dict[int, set[int]]:
         """A link is free from its first need to its last, so that it can be left as it is between two jobs."""
@@ -122,38 +128,36 @@ class Neighbourhoods:
 
     def _in_use(self, task: Task) -> frozenset[int]:
         """The job's border and ties, and what has been switched for it."""
-        problem, draft = self.problem, self.record.best
+        problem, candidate = self.problem, self.incumbent.best
         ties = sorted(problem.ties(task))
-        links = task.border.union(self.random.sample(ties, min(len(ties), _OWN_TIES)), self.studies.useful[task.id])
-        for slot in self._ahead(task.outages[draft.dates[task.id]]):
-            links |= self.districts.related(draft.settings[slot - 1], problem.feeders(task.border))
+        links = task.border.union(self.random.sample(ties, min(len(ties), _OWN_TIES)), self.subproblem.useful[task.id])
+        for slot in self._ahead(task.outages[candidate.dates[task.id]]):
+            links |= self.loops.related(candidate.states[slot - 1], problem.feeders(task.border))
         return links
 
     def _sites(self, task: Task) -> frozenset[int]:
         """With those in use in other slots, so that a generator can stay where it is."""
         grid, cut_off = self.grid, self.problem.cut_off(task)
-        placed = {unit for setting in self.record.best.settings for unit in setting.generators}
-        return self.districts.sites(cut_off) | {
-            grid.network.node_index[u.node] for u in placed if grid.site(u) in cut_off
-        }
+        placed = {unit for state in self.incumbent.best.states for unit in state.generators}
+        return self.loops.sites(cut_off) | {grid.network.node_index[u.node] for u in placed if grid.site(u) in cut_off}
 
     def _shedding_points(self, task: Task, ties: Iterable[int], sheds: bool) -> frozenset[int]:
         """Switches off the loops only serve to drop load."""
         if not sheds and self.problem.case.week.settings.lost_load_cost is None:
             return frozenset()
         feeders = self.problem.feeders(task.border.union(ties))
-        return self.districts.shedding_points(s for s, feeder in enumerate(self.grid.feeder_of) if feeder in feeders)
+        return self.loops.shedding_points(s for s, feeder in enumerate(self.grid.feeder_of) if feeder in feeders)
 
     def _options(self, task: Task, company: int) -> list[Option]:
-        record, current = self.record, self.record.best.dates[task.id]
-        options = record.promising if record.energy_proven or self.random.random() < 0.5 else record.options
+        incumbent, current = self.incumbent, self.incumbent.best.dates[task.id]
+        options = incumbent.promising if incumbent.energy_proven or self.random.random() < 0.5 else incumbent.options
         others = [booking for booking in options[task.id] if booking and booking != current]
         return [current, *self.random.sample(others, min(max(_OTHER_STARTS // company, 3), len(others)))]
 
     def _seed(self) -> Task:
         """Any job, but more often one that sheds load or is left out."""
         troubled = {task for task, _ in self.shedders()}
-        weights = [4 if task in troubled or self.record.best.dates[task.id] is None else 1 for task in self._live]
+        weights = [4 if task in troubled or self.incumbent.best.dates[task.id] is None else 1 for task in self._live]
         return self.random.choices(self._live, weights)[0]
 
     def _neighbours(self, seed: Task, among: Iterable[Task], size: int) -> list[Task]:

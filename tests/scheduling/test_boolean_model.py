@@ -3,8 +3,8 @@
 import random
 from itertools import product
 
+from planets.scheduling.boolean_model import FALSE, FINE, TRUE, BooleanModel, Row, total
 from planets.scheduling.budget import Budget
-from planets.scheduling.formula import FALSE, FINE, TRUE, Formula, Row, total
 from planets.scheduling.solver import minimise
 
 
@@ -26,10 +26,10 @@ def test_a_row_admits_every_assignment_at_its_own_total():
 
 
 def test_a_contradiction_is_impossible_but_a_time_out_is_not():
-    formula = Formula()
-    flag = formula.flag(hint=True)
-    formula.clause(flag)
-    formula.at_most([(flag, 2.5)], 2.4)
-    assert minimise(formula, [], Budget(10), 10).impossible
-    timed_out = minimise(formula, [], Budget(1e-9), 10)
+    model = BooleanModel()
+    flag = model.flag(hint=True)
+    model.clause(flag)
+    model.at_most([(flag, 2.5)], 2.4)
+    assert minimise(model, [], Budget(10), 10).impossible
+    timed_out = minimise(model, [], Budget(1e-9), 10)
     assert not (timed_out.impossible or timed_out.proven)

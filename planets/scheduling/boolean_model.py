@@ -81,10 +81,10 @@ def _unit(weights: list[float], resolution: int) -> float:
     return finest
 
 
-class Formula:
+class BooleanModel:
     def __init__(self) -> None:
-        self.model = cp_model.CpModel()
-        self._proto = self.model.proto
+        self.cp = cp_model.CpModel()
+        self._proto = self.cp.proto
         self._proto.variables.add().domain.extend([1, 1])
         self.hint: list[int] = [1]
 
@@ -164,8 +164,8 @@ class Formula:
 
     def aim(self, objective: Row) -> None:
         """Set what to minimise, and start from the hint."""
-        self.model.clear_objective()
-        self.model.clear_hints()
+        self.cp.clear_objective()
+        self.cp.clear_hints()
         if objective.variables:
             self._proto.objective.vars.extend(objective.variables)
             self._proto.objective.coeffs.extend(objective.coefficients)
