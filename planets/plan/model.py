@@ -10,6 +10,7 @@ from planets.network.model import State
 Action = Literal[
     "open", "close", "trip", "connect", "disconnect",
     "lock", "isolate", "test", "earth", "permit", "release", "unearth", "reconnect", "unlock",
+    "disable", "enable", "warn",
 ]  # fmt: skip
 
 
@@ -115,6 +116,7 @@ class Plan:
     sittings: Mapping[str, tuple[Sitting, ...]] = field(default_factory=dict)
     planned_on: date | None = None  # from which notice is counted
     rules: int = 1  # 2 if it keeps the rules for signed sheets
+    unbundled: Score | None = None  # of the same jobs, each in an outage of its own
 
     @property
     def now(self) -> int:

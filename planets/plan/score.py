@@ -9,6 +9,7 @@ from planets.network.model import Floats, Mask
 from planets.network.topology import live_nodes
 from planets.plan.case import Case
 from planets.plan.model import Booking, History, Plan, Score
+from planets.plan.timeline import Stretch, Timeline
 from planets.week.model import Job, Week
 
 
@@ -21,6 +22,9 @@ class Costs:
     moves: float
     generators: float
     premiums: float  # the slots' own `work_cost`
+    call_outs: float = 0.0  # repairs outside their crews' hours
+    recalls: float = 0.0  # crews taken off a job for a fault
+    risk: float = 0.0  # customers whom one more fault would strand
 
     @property
     def total(self) -> float:
@@ -28,6 +32,8 @@ class Costs:
 
 
 def score(case: Case, plan: Plan) -> Score:
+    if case.week.horizon:
+        return clock_score(Timeline(case, plan.steps or ()), plan.history)
     lost = sum(unserved_kwh(case, dead_nodes(case, plan)), start=0 * case.weights)
     return Score(unserved_kwh=float(lost.sum()), weighted_kwh=float(lost @ case.weights), cost=costs(case, plan).total)
 
@@ -55,6 +61,8 @@ def operations(case: Case, plan: Plan) -> list[frozenset[str]]:
 
 
 def costs(case: Case, plan: Plan) -> Costs:
+    if case.week.horizon:
+        return clock_costs(Timeline(case, plan.steps or ()), plan.history)
     week = case.week
     booked = [(job, plan.jobs[job.id]) for job in week.jobs if job.id in plan.jobs]
     normal = case.network.normal.open
@@ -69,15 +77,86 @@ def costs(case: Case, plan: Plan) -> Costs:
     )
 
 
+def clock_score(timeline: Timeline, history: History | None = None) -> Score:
+    case, lost = timeline.case, timeline.unserved_kwh
+    return Score(
+        unserved_kwh=float(lost.sum()),
+        weighted_kwh=float(lost @ case.weights),
+        cost=clock_costs(timeline, history).total,
+        customer_minutes=float(timeline.minutes_off @ [node.customers for node in case.network.nodes]),
+    )
+
+
+def clock_costs(timeline: Timeline, history: History | None = None) -> Costs:
+    """What a slot week pays for each slot is paid for each hour, pro rata. A trip is no operation."""
+    case, week = timeline.case, timeline.case.week
+    booked = [(job, timeline.bookings[job.id]) for job in week.jobs if job.id in timeline.bookings]
+    held = [(stage.state, timeline.within_horizon(stage.start, stage.end) / 60) for stage in timeline.stages]
+    operated = [timeline.steps[stage.step] for stage in timeline.stages if stage.step is not None]
+    normal, units = case.network.normal.open, week.generator_by_id
+    return Costs(
+        waiting=fsum(waiting_cost(week, job, booking) for job, booking in booked),
+        lateness=fsum(lateness_cost(week, job, booking) for job, booking in booked),
+        operations=fsum(case.change_cost(step.switch) for step in operated if step.action in ("open", "close")),
+        off_normal=fsum(case.away_cost(switch) * hours for state, hours in held for switch in state.open ^ normal),
+        moves=week.settings.move_cost * sum(is_moved(history, job, booking) for job, booking in booked),
+        generators=fsum(units[unit.generator].cost * hours for state, hours in held for unit in state.generators),
+        premiums=0.0,
+        call_outs=week.settings.call_out_cost * fsum(call_outs(timeline).values()) / 60,
+        recalls=week.settings.recall_cost * len(recalls(timeline)),
+    )
+
+
+def call_outs(timeline: Timeline) -> dict[str, float]:
+    """For each repair that is worked outside the hours of any of its resources: how many minutes."""
+    case, minutes = timeline.case, {}
+    for job in case.week.jobs:
+        if job.fault and job.id in timeline.sittings:
+            within = [Stretch(start, min(end, case.horizon.minutes)) for start, end in timeline.sittings[job.id]]
+            worked = fsum(max(each.minutes, 0) for each in within)
+            for resource in case.week.resources:
+                if job.needs.get(resource.id):
+                    shifts = case.horizon.intervals(resource.hours, resource.off)
+                    within = [Stretch(max(a, c), min(b, d)) for a, b in within for c, d in shifts if a < d and c < b]
+            minutes[job.id] = worked - fsum(max(each.minutes, 0) for each in within)
+    return {job: outside for job, outside in minutes.items() if outside > 1e-6}
+
+
+def recalls(timeline: Timeline) -> dict[str, list[float]]:
+    """For each job whose crew is recalled for a fault: the minutes at which it hands its area back unfinished.
+
+    That is a release between a fault and the end of its repair, of a permit that was given before the fault. A job
+    that may be split is recalled only if that sitting ends before an hour is up; otherwise it is merely split.
+    """
+    week, found = timeline.case.week, {}
+    faults = [
+        (job.earliest, timeline.sittings[job.id][-1].end if job.id in timeline.sittings else timeline.end)
+        for job in week.jobs
+        if job.fault
+    ]
+    for job in week.jobs:
+        early = [
+            end
+            for start, end in timeline.sittings.get(job.id, [])[:-1]
+            if any(start <= since <= end <= until for since, until in faults)
+            and (job.split in (None, "no") or end - start < 60)
+        ]
+        if early and not job.fault:
+            found[job.id] = early
+    return found
+
+
 def waiting_cost(week: Week, job: Job, booking: Booking) -> float:
     if job.fixed is not None:
         return 0.0
-    return (5 - job.priority) * week.settings.wait_cost * max(booking.start - max(job.earliest, 1), 0)
+    waited = (booking.start - max(job.earliest, 0)) / 60 if week.horizon else booking.start - max(job.earliest, 1)
+    return (5 - job.priority) * week.settings.wait_cost * max(waited, 0)
 
 
 def lateness_cost(week: Week, job: Job, booking: Booking) -> float:
-    due = len(week.calendar) if job.due is None else job.due
-    return week.settings.late_cost * max(booking.end - due, 0) if job.soft_due else 0.0
+    last, unit = (week.horizon.minutes, 60) if week.horizon else (len(week.calendar), 1)
+    late = (booking.end - (last if job.due is None else job.due)) / unit
+    return week.settings.late_cost * max(late, 0) if job.soft_due else 0.0
 
 
 def premium_cost(week: Week, booking: Booking) -> float:

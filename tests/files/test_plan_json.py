@@ -1,5 +1,6 @@
 import json
 from dataclasses import fields, replace
+from datetime import date, datetime
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,8 @@ from hypothesis import strategies as st
 from planets.errors import InputError
 from planets.files.plans.plan_json import plan_to_json, read_plan
 from planets.files.reading import read_case
-from planets.plan.model import Booking, Plan, Step
+from planets.plan.model import Booking, Plan, Score, Sitting, Step
+from planets.week.horizon import Horizon
 from tests.files.everything import NETWORK, PLAN, WEEK
 from tests.files.samples import SEEDED
 
@@ -17,21 +19,72 @@ FORMAT_1 = Path(__file__).parent / "format1"
 SLOTS = [{"slot": slot, "open": ["T"]} for slot in (3, 1, 2)]
 BARE = {"jobs": [{"id": "01", "start": 2}, {"id": "gone", "start": 1}], "slots": SLOTS}
 
+HORIZON = Horizon(datetime(2027, 10, 31), 1, "Europe/Berlin")  # 02:30 occurs twice
+CLOCK_WEEK = replace(WEEK, horizon=HORIZON, calendar=HORIZON.calendar)
+CLOCK_SCORE = Score(unserved_kwh=1, weighted_kwh=2, cost=3, customer_minutes=7)
+CLOCK_PLAN = Plan(
+    jobs={"01": Booking(60, 210)},
+    slots=(),
+    steps=(
+        Step(time=HORIZON.time(55), by="operator 1", action="earth", job="01", positions=("a",), fault_level_ka=2.5),
+        Step(time=HORIZON.time(60), by="operator 1", action="permit", job="01"),
+        Step(time=HORIZON.time(210), by="operator 1", action="release", job="01"),
+    ),
+    sittings={"01": (Sitting(HORIZON.time(60), HORIZON.time(210)),)},
+    score=CLOCK_SCORE,
+    bound=CLOCK_SCORE,
+    planned_on=date(2027, 10, 20),
+    rules=2,
+    unbundled=CLOCK_SCORE,
+)
+
 
 @pytest.fixture(scope="module")
 def load(tmp_path_factory):
     path = tmp_path_factory.mktemp("plans") / "plan.json"
 
-    def load(document, encoding="utf-8"):
+    def load(document, encoding="utf-8", week=WEEK):
         path.write_text(document if isinstance(document, str) else json.dumps(document), encoding)
-        return read_plan(path, WEEK)
+        return read_plan(path, week)
 
     return load
 
 
-def test_the_sample_uses_every_field():
-    assert all(getattr(PLAN, each.name) != each.default for each in fields(Plan))
-    assert all(any(getattr(step, each.name) != each.default for step in PLAN.steps) for each in fields(Step))
+def test_the_samples_use_every_field():
+    assert all(any(getattr(plan, f.name) != f.default for plan in (PLAN, CLOCK_PLAN)) for f in fields(Plan))
+    assert all(any(getattr(step, f.name) != f.default for step in PLAN.steps + CLOCK_PLAN.steps) for f in fields(Step))
+
+
+def test_a_plan_on_the_clock_is_format_2(load):
+    document = json.loads(plan_to_json(CLOCK_PLAN))
+    assert [document[key] for key in ("format", "rules", "planned_on", "customer_minutes")] == [2, 2, "2027-10-20", 7]
+    assert "slots" not in document
+    assert document["bound"]["customer_minutes"] == 7
+    assert document["jobs"] == [
+        {"id": "01", "sittings": [{"start": "2027-10-31T01:00:00", "end": "2027-10-31T02:30:00+01:00"}]}
+    ]
+    assert document["steps"][1] == {"time": "2027-10-31T01:00:00", "by": "operator 1", "action": "permit", "job": "01"}
+    assert load(document, week=CLOCK_WEEK) == CLOCK_PLAN
+
+
+def test_on_the_clock_the_steps_are_enough(load):
+    plan = load({"steps": json.loads(plan_to_json(CLOCK_PLAN))["steps"]}, week=CLOCK_WEEK)
+    assert (plan.jobs, plan.sittings, plan.rules) == ({"01": Booking(60, 210)}, CLOCK_PLAN.sittings, 1)
+
+
+@pytest.mark.parametrize(
+    ("document", "words"),
+    [
+        (BARE, "for a week in slots"),
+        ({"format": 3}, "Upgrade"),
+        ({}, '"steps" is missing'),
+        ({"steps": [{"action": "test", "job": "01"}]}, '"time" is missing'),
+        ({"steps": [{"action": "test", "time": "0001-01-01T00:00+05:00"}]}, "such as 2027"),
+    ],
+)
+def test_refused_on_the_clock(load, document, words):
+    with pytest.raises(InputError, match=words):
+        load(document, week=CLOCK_WEEK)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

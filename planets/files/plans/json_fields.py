@@ -3,7 +3,7 @@
 import json
 import unicodedata
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -52,6 +52,19 @@ def texts(value: object) -> tuple[str, ...]:
 def moment(value: object) -> datetime:
     """a date and time such as 2027-01-11T06:00, in quotes"""
     return datetime.fromisoformat(text(value)).replace(tzinfo=None)
+
+
+def offset_moment(value: object) -> datetime:
+    """a date and time such as 2027-01-11T06:00, in quotes"""
+    found = datetime.fromisoformat(text(value))
+    if not 1900 < found.year < 3000:
+        raise ValueError
+    return found
+
+
+def day(value: object) -> date:
+    """a date such as 2027-01-11, in quotes"""
+    return offset_moment(value).date()
 
 
 class Fields:

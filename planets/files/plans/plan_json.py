@@ -2,25 +2,38 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields
-from datetime import datetime
+from dataclasses import asdict, fields, replace
+from datetime import date
 from pathlib import Path
 from typing import Any, get_args
 
 from planets.errors import InputError
-from planets.files.plans.json_fields import Fields, flag, moment, number, read_object, text, texts, whole
+from planets.files.plans.json_fields import (
+    Fields,
+    day,
+    flag,
+    moment,
+    number,
+    offset_moment,
+    read_object,
+    text,
+    texts,
+    whole,
+)
 from planets.files.sheets.sheet import key
 from planets.network.model import Placement, State
 from planets.plan.model import Action, Booking, History, Plan, Score, Step
+from planets.plan.timeline import with_sittings
+from planets.week.horizon import Horizon
 from planets.week.model import Week
 from planets.words import listing
 
-FORMAT = 1
+SLOT_FORMAT, CLOCK_FORMAT = 1, 2
 
 _STEP_KEYS: dict[str, Callable[[object], object]] = {
     "before_slot": whole,
     "action": text,
-    **dict.fromkeys(("switch", "job", "generator", "node", "location", "effect", "reason"), text),
+    **dict.fromkeys(("switch", "job", "generator", "node", "by", "location", "effect", "reason"), text),
     "serves": texts,
     "time": moment,
     "remote": flag,
@@ -28,22 +41,27 @@ _STEP_KEYS: dict[str, Callable[[object], object]] = {
     "customers_interrupted": whole,
     "max_loading": number,
     "min_v_pu": number,
+    "fault_level_ka": number,
+    "positions": texts,
 }
-_SUBJECTS = {"open": "switch", "close": "switch", "permit": "job", "release": "job"}
+_SUBJECTS = {"open": "switch", "close": "switch", "trip": "switch", "permit": "job", "release": "job"}
 
 
 def plan_to_json(plan: Plan) -> str:
     """One line for each job, slot and step, so that a plan is easy to edit and to compare."""
     document = {
-        "format": FORMAT,
+        "format": SLOT_FORMAT if plan.slots else CLOCK_FORMAT,
         "status": plan.status,
+        "rules": plan.rules if plan.rules > 1 else None,
         **(_score_json(plan.score) if plan.score else {}),
         "bound": plan.bound and _score_json(plan.bound),
+        "unbundled": plan.unbundled and _score_json(plan.unbundled),
         "starts_at": plan.starts_at,
+        "planned_on": plan.planned_on,
         "notes": list(plan.notes) or None,
-        "jobs": _bookings_json(plan.jobs),
+        "jobs": _bookings_json(plan.jobs) if plan.slots else _sittings_json(plan),
         "deferred": [{"id": job, "reason": reason} for job, reason in plan.deferred.items()],
-        "slots": [{"slot": slot, **_state_json(state)} for slot, state in enumerate(plan.slots, 1)],
+        "slots": [{"slot": slot, **_state_json(state)} for slot, state in enumerate(plan.slots, 1)] or None,
         "after_week": plan.after_week and _state_json(plan.after_week),
         "history": plan.history and _history_json(plan.history),
         "steps": None if plan.steps is None else [step_json(step) for step in plan.steps],
@@ -53,17 +71,17 @@ def plan_to_json(plan: Plan) -> str:
 
 
 def read_plan(path: Path | str, week: Week) -> Plan:
-    """A plan for this week. It needs only `jobs` and `slots`, and is not judged here."""
+    """A plan for this week. It needs only `jobs` and `slots`, or on the clock only `steps`. It is not judged here."""
     top = read_object(Path(path), "Give a plan.json, as `planets plan` writes it.")
-    if (version := top.get("format", whole)) not in (None, FORMAT):
-        top.complain(f"The plan has format {version}, but this version reads format {FORMAT}.", "Upgrade PLANETS.")
-        raise InputError(top.problems)
+    _require_format(top, week)
+    horizon = week.horizon
+    steps = tuple(_step(entry, horizon) for entry in top.parts("steps", required=bool(horizon)))
     bound, history, after_week = top.part("bound"), top.part("history"), top.part("after_week")
     plan = Plan(
-        jobs=_bookings(top, week),
-        slots=_slots(top, week),
+        jobs={} if horizon else _bookings(top, week),
+        slots=() if horizon else _slots(top, week),
         deferred={job: entry.get("reason", text) or "" for job, entry in _by_id(top.parts("deferred")).items()},
-        steps=tuple(map(_step, top.parts("steps"))) if "steps" in top else None,
+        steps=steps if "steps" in top else None,
         status="optimal" if top.get("status", text) == "optimal" else "feasible",
         score=_score(top),
         bound=_score(bound) if bound else None,
@@ -71,10 +89,29 @@ def read_plan(path: Path | str, week: Week) -> Plan:
         after_week=_state(after_week) if after_week else None,
         starts_at=top.get("starts_at", moment),
         notes=top.get("notes", texts) or (),
+        planned_on=top.get("planned_on", day),
+        rules=top.get("rules", whole) or 1,
+        unbundled=_score(unbundled) if (unbundled := top.part("unbundled")) else None,
     )
     if top.problems:
         raise InputError(top.problems)
-    return plan
+    return with_sittings(week, plan) if horizon else plan
+
+
+def _require_format(top: Fields, week: Week) -> None:
+    wanted = CLOCK_FORMAT if week.horizon else SLOT_FORMAT
+    version = top.get("format", whole)
+    if version is None and "slots" in top:
+        version = SLOT_FORMAT
+    if version in (None, wanted):
+        return
+    if version in (SLOT_FORMAT, CLOCK_FORMAT):
+        plan_kind, week_kind = ("in slots", "on the clock") if week.horizon else ("on the clock", "in slots")
+        message = f"The plan has format {version}: it is for a week {plan_kind}, but this week is {week_kind}."
+        top.complain(message, "Use the week it was made for, or plan again.")
+    else:
+        top.complain(f"The plan has format {version}, but this version reads formats 1 and 2.", "Upgrade PLANETS.")
+    raise InputError(top.problems)
 
 
 def _laid_out(value: object) -> str:
@@ -88,7 +125,7 @@ def _one_line(value: object) -> str:
 
 
 def _plain(value: Any) -> object:
-    return value.isoformat() if isinstance(value, datetime) else value.item()  # or else a numpy scalar
+    return value.isoformat() if isinstance(value, date) else value.item()  # or else a numpy scalar
 
 
 def _score_json(score: Score) -> dict[str, float]:
@@ -97,6 +134,10 @@ def _score_json(score: Score) -> dict[str, float]:
 
 def _bookings_json(jobs: Mapping[str, Booking]) -> list[dict[str, object]]:
     return [{"id": job, **asdict(booking)} for job, booking in jobs.items()]
+
+
+def _sittings_json(plan: Plan) -> list[dict[str, object]]:
+    return [{"id": job, "sittings": list(map(asdict, sittings))} for job, sittings in plan.sittings.items()]
 
 
 def _state_json(state: State) -> dict[str, object]:
@@ -110,9 +151,10 @@ def _history_json(history: History) -> dict[str, object]:
 
 
 def step_json(step: Step) -> dict[str, object]:
-    always = ("before_slot", "interrupts") if step.action in ("open", "close") else ("before_slot",)
+    always = ("interrupts",) if step.action in ("open", "close") else ()
     kept = [each.name for each in fields(step) if each.name in always or getattr(step, each.name) != each.default]
-    return {name: getattr(step, name) for name in kept}
+    first = [] if step.before_slot else [name for name in ("time", "by") if name in kept]
+    return {name: getattr(step, name) for name in (*first, *kept)}
 
 
 def _by_id(entries: list[Fields]) -> dict[str, Fields]:
@@ -163,7 +205,9 @@ def _score(owner: Fields) -> Score | None:
     energy, weighted, cost = (owner.get(key, number) for key in ("unserved_kwh", "weighted_kwh", "cost"))
     if energy is None or cost is None:
         return None
-    return Score(unserved_kwh=energy, weighted_kwh=energy if weighted is None else weighted, cost=cost)
+    weighted = energy if weighted is None else weighted
+    minutes = owner.get("customer_minutes", number)
+    return Score(unserved_kwh=energy, weighted_kwh=weighted, cost=cost, customer_minutes=minutes)
 
 
 def _history(entry: Fields, week: Week) -> History:
@@ -171,14 +215,18 @@ def _history(entry: Fields, week: Week) -> History:
     return History(entry.need("now", whole) or 0, _bookings(entry, week), faults)
 
 
-def _step(entry: Fields) -> Step:
+def _step(entry: Fields, horizon: Horizon | None) -> Step:
     """An action of another name is kept as it is written."""
     action = key(str(entry.values.get("action")))
-    needed = ("before_slot", "action", _SUBJECTS.get(action))
+    needed = ("time" if horizon else "before_slot", "action", _SUBJECTS.get(action))
+    readers = (_STEP_KEYS | {"time": offset_moment}) if horizon else _STEP_KEYS
     values: dict[str, Any] = {"before_slot": 0, "action": ""}
-    for name, reader in _STEP_KEYS.items():
+    for name, reader in readers.items():
         if (value := (entry.need if name in needed else entry.get)(name, reader)) is not None:
             values[name] = value
     if action in get_args(Action):  # an "Open" that was taken for paperwork would escape every check
         values["action"] = action
-    return Step(**values)
+    step = Step(**values)
+    if horizon and step.time and step.time.tzinfo:  # keep the offset only where it tells two hours apart
+        return replace(step, time=horizon.time(horizon.minute(step.time)))
+    return step

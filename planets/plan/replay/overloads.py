@@ -9,8 +9,8 @@ import numpy as np
 from planets.network.flow import PartFlow
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU, Breach
 from planets.network.model import Complexes, State
+from planets.plan.board import Board, Part
 from planets.plan.case import Case
-from planets.plan.replay.board import Board, Part
 
 _UNRATED_A = 1e4
 # Twice the usual room: a feeder solved along with other neighbours differs in the last digits.

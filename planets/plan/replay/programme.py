@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from planets.network.model import Mask, Placement, State
 from planets.network.topology import live_nodes
+from planets.plan.board import Board
 from planets.plan.case import Case
 from planets.plan.check import reference_violations
 from planets.plan.model import Plan, Step
-from planets.plan.replay.board import Board
 from planets.plan.replay.overloads import OverloadWatch
 from planets.plan.replay.safety import Logbook
 from planets.plan.replay.switchgear import duty_faults, parallel_faults

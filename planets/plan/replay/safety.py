@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from planets.plan.board import Board
 from planets.plan.case import Case
 from planets.plan.model import Step
-from planets.plan.replay.board import Board
 from planets.words import listing
 
 

@@ -6,7 +6,7 @@ from math import sqrt
 import numpy as np
 
 from planets.network.model import Branch, Network
-from planets.plan.replay.board import Board, Part
+from planets.plan.board import Board, Part
 from planets.words import listing
 
 _CHARGING_LIMIT_A = 0.5 + 1e-9
