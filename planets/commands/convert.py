@@ -1,20 +1,29 @@
 """planets convert"""
 
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from planets.words import counted, listing
+from planets.words import counted, listing, printable
+
+if TYPE_CHECKING:
+    from planets.files.importers.account import Entry
+
+_MOST_ENTRIES = 20  # under one heading
 
 
 def run(
-    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="A pandapower or MATPOWER file, or CSV tables.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="SOURCE", help="A CIM, GIS, OpenDSS, pandapower or MATPOWER model, or CSV tables.")
+    ],
     target: Annotated[Path, typer.Argument(metavar="NETWORK.xlsx", help="The workbook to write.")],
 ) -> None:
-    """Write a pandapower or MATPOWER network as a workbook, and list what could not be carried over."""
+    """Write another program's network as a workbook, with an account of what was read, left out and guessed."""
     from planets.files.importers.conversion import convert
-    from planets.words import printable
 
     done = convert(source, target)
     branches = done.network.branches
@@ -25,10 +34,21 @@ def run(
     ]
     switches = counted(sum(branch.switch is not None for branch in branches), "switch", "switches")
     lines = [
-        *(f"Warning: {warning}" for warning in done.warnings),
+        *_account(done.account),
         f"Wrote {done.workbook}: {listing(sizes)}; {switches}, {len(done.network.normal.open):,} normally open.",
+        "Its sheet conversion has this account, with every name.",
         done.backup and f"The workbook that was there is now {done.backup}.",
         done.loops and f"It cannot be planned on until you mend the {counted(done.loops, 'loop')} listed above.",
     ]
     for line in filter(None, lines):
         print(printable(str(line)))
+
+
+def _account(entries: Sequence["Entry"]) -> Iterator[str]:
+    for heading, group in groupby(entries, lambda entry: entry.note.heading):
+        texts = [f"{entry.sentence()} {entry.note.remedy}" for entry in group]
+        if len(texts) > _MOST_ENTRIES:
+            texts[_MOST_ENTRIES:] = [f"And {len(texts) - _MOST_ENTRIES:,} more."]
+        yield heading
+        for text in texts:
+            yield from textwrap.wrap(text, 116, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)

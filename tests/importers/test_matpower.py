@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from planets.errors import InputError
-from planets.files.importers.arithmetic import Arithmetic
+from planets.files.importers.matpower.arithmetic import Arithmetic
 from planets.files.reading import read_network
 from planets.network.flow import LoadFlow
 from tests.support import SHARED, needs_shared

@@ -15,8 +15,9 @@ from typing import Any
 from planets.errors import InputError, Origin, Problem
 from planets.files import limits
 from planets.files.disk import decode, read_bytes, refusal
+from planets.files.importers.formats import WORKBOOK_MARKS
 from planets.files.sheets.sheet import Sheet, shown
-from planets.files.sheets.sources import Source, open_source
+from planets.files.sheets.sources import open_source
 
 _SAVE_AGAIN = "Save the network again with pandapower.to_json."
 _NOT_THE_NETWORK = ("dtypes", "parameters", "user_pf_options")
@@ -103,11 +104,12 @@ class Tables:
             raise InputError([Problem(f"The index {twice[0]} is used twice.", "Give each row its own.", origin)])
 
 
-def is_pandapower_workbook(source: Source) -> bool:
-    return "bus" in source.visible and not source.visible.keys().isdisjoint(("ext_grid", "dtypes"))
+def read_tables(path: Path) -> Tables:
+    content = read_bytes(path)
+    return _read_excel(path) if content.startswith(WORKBOOK_MARKS) else _read_json(path, content)
 
 
-def read_excel(path: Path) -> Tables:
+def _read_excel(path: Path) -> Tables:
     source = open_source(path)
     given = list(_sheet_records(source.sheet("parameters"))) if "parameters" in source.visible else []
     # Older versions have a row for each parameter, and newer ones a column.
@@ -118,8 +120,8 @@ def read_excel(path: Path) -> Tables:
     return tables
 
 
-def read_json(path: Path) -> Tables:
-    found = decode(read_bytes(path))
+def _read_json(path: Path, content: bytes) -> Tables:
+    found = decode(content)
     try:
         net = _unwrapped(json.loads(found.text if found else ""))
         if not isinstance(net, dict) or "bus" not in net:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planets.files import limits
-from planets.files.importers.arithmetic import Arithmetic, NotData
+from planets.files.importers.matpower.arithmetic import Arithmetic, NotData
 from planets.network.model import Floats
 
 

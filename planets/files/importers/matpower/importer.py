@@ -6,10 +6,11 @@ from pathlib import Path
 
 from planets.errors import Origin, Problem
 from planets.files.disk import decode, read_bytes, refusal
-from planets.files.importers.arithmetic import NotData
-from planets.files.importers.draft import NO_COUNTERPART, OUT_OF_SERVICE, Draft, Note
-from planets.files.importers.matlab import BRANCH, BUS, BUS_TYPES, GEN, CaseFile
-from planets.network.model import Branch, Network, Node
+from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, guessed
+from planets.files.importers.builder import NetworkBuilder
+from planets.files.importers.matpower.arithmetic import NotData
+from planets.files.importers.matpower.case_file import BRANCH, BUS, BUS_TYPES, GEN, CaseFile
+from planets.network.model import Branch, Node
 
 Row = dict[str, float]
 
@@ -19,30 +20,31 @@ _USED = {
     "branch": {name: k for name, k in BRANCH.items() if k <= BRANCH["BR_STATUS"] and name not in ("RATE_B", "RATE_C")},
 }
 _NO_IMPEDANCE_OHM = 1e-6  # MATPOWER cannot solve a zero impedance, so its cases write a tiny one
-_ALL_SWITCHES = Note(
+_ALL_SWITCHES = guessed(
     "MATPOWER has no switches, so each line is taken to be a load-break switch. Out of service, and so the ties",
     "Before planning real work, convert the case and correct the switch column.",
 )
 
 
-def read_matpower(path: Path) -> Network:
-    case, draft = _case_file(path), Draft(path)
-    buses = _buses(case, draft)
-    for origin, row in _rows(case, "gen", draft):
-        if (bus := _bus_of(row, "GEN_BUS", buses, origin, draft)) is not None:
-            _generator(row, buses[row["GEN_BUS"]], bus, draft)
-    for origin, row in _rows(case, "branch", draft):
-        start, end = (_bus_of(row, column, buses, origin, draft) for column in ("F_BUS", "T_BUS"))
-        if start in draft.nodes and end in draft.nodes:
+def read_matpower(path: Path) -> Import:
+    case, builder = _case_file(path), NetworkBuilder(path)
+    builder.account.read.update({f"mpc.{field}": len(case.fields.get(field, ())) for field in _USED})
+    buses = _buses(case, builder)
+    for origin, row in _rows(case, "gen", builder):
+        if (bus := _bus_of(row, "GEN_BUS", buses, origin, builder)) is not None:
+            _generator(row, buses[row["GEN_BUS"]], bus, builder)
+    for origin, row in _rows(case, "branch", builder):
+        start, end = (_bus_of(row, column, buses, origin, builder) for column in ("F_BUS", "T_BUS"))
+        if start in builder.nodes and end in builder.nodes:
             base_mva = float(case.fields["baseMVA"][0, 0])
-            draft.add_branch(_branch(row, draft.nodes[start], draft.nodes[end], base_mva, origin))
+            builder.add_branch(_branch(row, builder.nodes[start], builder.nodes[end], base_mva, origin))
         else:
-            draft.note(OUT_OF_SERVICE, f"branch {start}-{end}")
-    for tie in [id for id, branch in draft.branches.items() if branch.normally_open] or ["none"]:
-        draft.note(_ALL_SWITCHES, tie)
+            builder.note(OUT_OF_SERVICE, f"branch {start}-{end}")
+    for tie in [id for id, branch in builder.branches.items() if branch.normally_open] or ["none"]:
+        builder.note(_ALL_SWITCHES, tie)
     for field in case.unread:
-        draft.note(NO_COUNTERPART, field)
-    return draft.network()
+        builder.note(NO_COUNTERPART, field)
+    return builder.finish()
 
 
 def _case_file(path: Path) -> CaseFile:
@@ -60,15 +62,15 @@ def _case_file(path: Path) -> CaseFile:
     return case
 
 
-def _rows(case: CaseFile, field: str, draft: Draft) -> Iterator[tuple[Origin, Row]]:
+def _rows(case: CaseFile, field: str, builder: NetworkBuilder) -> Iterator[tuple[Origin, Row]]:
     matrix, columns = case.fields.get(field), _USED[field]
     if matrix is None or not matrix.size:
         return
     if matrix.shape[1] < max(columns.values()):
         message = f"In line {case.lines[field]}, mpc.{field} has only {matrix.shape[1]} columns."
-        raise refusal(draft.path, message, f"It needs at least {max(columns.values())}.")
+        raise refusal(builder.path, message, f"It needs at least {max(columns.values())}.")
     for number, values in enumerate(matrix.tolist(), 1):
-        origin = Origin(str(draft.path), f"mpc.{field}", number)
+        origin = Origin(str(builder.path), f"mpc.{field}", number)
         row = {name: values[k - 1] for name, k in columns.items()}
         if row.get("RATE_A") == math.inf:
             row["RATE_A"] = 0
@@ -76,7 +78,7 @@ def _rows(case: CaseFile, field: str, draft: Draft) -> Iterator[tuple[Origin, Ro
             least = {"BASE_KV": 0.1, "RATE_A": 0, "BR_R": 0}.get(name, -1e12)
             if not least <= value <= 1e12:
                 remedy = f"Give a number of at least {least}." if value < least else "Give an ordinary number."
-                draft.problems.append(Problem(f"{name} is {value:g}.", remedy, origin, str(columns[name])))
+                builder.problems.append(Problem(f"{name} is {value:g}.", remedy, origin, str(columns[name])))
                 row[name] = 1
         yield origin, row
 
@@ -85,40 +87,40 @@ def _id(number: float) -> str:
     return f"{number:.15g}"
 
 
-def _buses(case: CaseFile, draft: Draft) -> dict[float, Row]:
+def _buses(case: CaseFile, builder: NetworkBuilder) -> dict[float, Row]:
     buses: dict[float, Row] = {}
     names = case.bus_names if len(case.bus_names) == len(case.fields["bus"]) else []
-    for k, (origin, row) in enumerate(_rows(case, "bus", draft)):
+    for k, (origin, row) in enumerate(_rows(case, "bus", builder)):
         id = _id(row["BUS_I"])
         if buses.setdefault(row["BUS_I"], row) is not row:
-            draft.problems.append(Problem(f"Bus {id} is there twice.", "Give each a number of its own.", origin, "1"))
+            builder.problems.append(Problem(f"Bus {id} is there twice.", "Give each a number of its own.", origin, "1"))
         elif row["BUS_TYPE"] == BUS_TYPES["NONE"]:
-            draft.note(OUT_OF_SERVICE, f"bus {id}")
+            builder.note(OUT_OF_SERVICE, f"bus {id}")
         else:
-            draft.add_node(Node(id, row["BASE_KV"], name=names[k].strip() if names else "", origin=origin))
-            draft.add_demand(id, 1e3 * complex(row["PD"], row["QD"]))
-            draft.add_shunt(id, 1e3 * complex(row["GS"], -row["BS"]))
+            builder.add_node(Node(id, row["BASE_KV"], name=names[k].strip() if names else "", origin=origin))
+            builder.add_demand(id, 1e3 * complex(row["PD"], row["QD"]))
+            builder.add_shunt(id, 1e3 * complex(row["GS"], -row["BS"]))
             if row["BUS_TYPE"] == BUS_TYPES["REF"]:
-                draft.make_source(id, row["VM"], row["VA"])
+                builder.make_source(id, row["VM"], row["VA"])
     return buses
 
 
-def _bus_of(row: Row, column: str, buses: Mapping[float, Row], origin: Origin, draft: Draft) -> str | None:
+def _bus_of(row: Row, column: str, buses: Mapping[float, Row], origin: Origin, builder: NetworkBuilder) -> str | None:
     if row[column] in buses:
         return _id(row[column])
-    draft.problems.append(Problem(f"{column} is {_id(row[column])}, which is no bus.", "Correct it.", origin))
+    builder.problems.append(Problem(f"{column} is {_id(row[column])}, which is no bus.", "Correct it.", origin))
     return None
 
 
-def _generator(row: Row, bus: Row, id: str, draft: Draft) -> None:
-    if row["GEN_STATUS"] <= 0 or id not in draft.nodes:
-        draft.note(OUT_OF_SERVICE, f"a generator at bus {id}")
+def _generator(row: Row, bus: Row, id: str, builder: NetworkBuilder) -> None:
+    if row["GEN_STATUS"] <= 0 or id not in builder.nodes:
+        builder.note(OUT_OF_SERVICE, f"a generator at bus {id}")
     elif bus["BUS_TYPE"] == BUS_TYPES["REF"]:
-        draft.make_source(id, row["VG"], bus["VA"])
+        builder.make_source(id, row["VG"], bus["VA"])
     else:
-        draft.add_generation(id, 1e3 * complex(row["PG"], row["QG"]))
+        builder.add_generation(id, 1e3 * complex(row["PG"], row["QG"]))
         if bus["BUS_TYPE"] == BUS_TYPES["PV"]:
-            draft.setpoints[id] = row["VG"]
+            builder.setpoints[id] = row["VG"]
 
 
 def _branch(row: Row, start: Node, end: Node, base_mva: float, origin: Origin) -> Branch:

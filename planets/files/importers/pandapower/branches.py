@@ -6,21 +6,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from planets.files import limits
-from planets.files.importers.draft import Draft, Note
-from planets.files.importers.pandapower_files import Record
+from planets.files.importers.account import guessed
+from planets.files.importers.builder import NetworkBuilder
+from planets.files.importers.pandapower.tables import Record
 from planets.network.model import Branch, Node
 
 WINDINGS = ("hv", "mv", "lv")
 
 _TINY = 1e-6
-_TAP_IGNORED = Note(
+_TAP_IGNORED = guessed(
     "As in pandapower, the tap position has no effect without a tap_changer_type, on",
     "Set the type to Ratio to use it.",
 )
-_TAP_TABLE = Note("Tap tables are not carried over, and the plain tap step is used, for")
-_STAR_TAP = Note("A tap changer at the star point is moved to the terminal of")
-_NEGATIVE_STAR = Note("A negative resistance in the star equivalent is taken as zero, for")
-_ASYMMETRIC = Note("Only the series impedance from from_bus to to_bus is carried over, for")
+_TAP_TABLE = guessed("Tap tables are not carried over, and the plain tap step is used, for")
+_STAR_TAP = guessed("A tap changer at the star point is moved to the terminal of")
+_NEGATIVE_STAR = guessed("A negative resistance in the star equivalent is taken as zero, for")
+_ASYMMETRIC = guessed("Only the series impedance from from_bus to to_bus is carried over, for")
 
 
 def rating_a(record: Record, column: str, factor: float = 1) -> float | None:
@@ -45,19 +46,19 @@ def line(record: Record, start: Node, end: Node, f_hz: float) -> Branch:
     )
 
 
-def impedance(record: Record, start: Node, end: Node, draft: Draft) -> Branch:
+def impedance(record: Record, start: Node, end: Node, builder: NetworkBuilder) -> Branch:
     forward, back = (complex(record.number(f"r{way}_pu"), record.number(f"x{way}_pu")) for way in ("ft", "tf"))
     if forward != back or any(record.number(column, 0) for column in ("gf_pu", "bf_pu", "gt_pu", "bt_pu")):
-        draft.note(_ASYMMETRIC, record.label)
+        builder.note(_ASYMMETRIC, record.label)
     ohm = forward * end.kv**2 / record.number("sn_mva", least=_TINY)
     return Branch("", start.id, end.id, ohm.real, ohm.imag)
 
 
-def transformer(record: Record, high: Node, low: Node, draft: Draft) -> Branch:
+def transformer(record: Record, high: Node, low: Node, builder: NetworkBuilder) -> Branch:
     mva = record.number("sn_mva", least=_TINY)
     units = record.number("parallel", 1, least=1)
     rated_hv, rated_lv = (record.number(column, least=_TINY) for column in ("vn_hv_kv", "vn_lv_kv"))
-    tap_hv, tap_lv = (_tap(record, "tap", side, draft) * _tap(record, "tap2", side, draft) for side in ("hv", "lv"))
+    tap_hv, tap_lv = (_tap(record, "tap", side, builder) * _tap(record, "tap2", side, builder) for side in ("hv", "lv"))
     hv_kv, lv_kv = rated_hv * abs(tap_hv), rated_lv * abs(tap_lv)
 
     ohm = _short_circuit(record, "vk_percent", "vkr_percent") / 100 * lv_kv**2 / mva / units
@@ -79,7 +80,7 @@ def transformer(record: Record, high: Node, low: Node, draft: Draft) -> Branch:
     )
 
 
-def star_equivalent(record: Record, draft: Draft) -> Iterator[Record]:
+def star_equivalent(record: Record, builder: NetworkBuilder) -> Iterator[Record]:
     """A three-winding transformer as three of two windings, which meet at a star point on the high-voltage level."""
     mva = [record.number(f"sn_{side}_mva", least=_TINY) for side in WINDINGS]
     # Measured from hv to mv, mv to lv and lv to hv, each on the smaller rating of the pair.
@@ -88,11 +89,11 @@ def star_equivalent(record: Record, draft: Draft) -> Iterator[Record]:
         for k, side in enumerate(WINDINGS)
     ]
     if record.says("tap_at_star_point"):
-        draft.note(_STAR_TAP, record.label)
+        builder.note(_STAR_TAP, record.label)
     for k, side in enumerate(WINDINGS):
         percent = (sum(pairs) / 2 - pairs[(k + 1) % 3]) * mva[k]
         if percent.real < 0:
-            draft.note(_NEGATIVE_STAR, record.label)
+            builder.note(_NEGATIVE_STAR, record.label)
             percent = 1j * percent.imag
         values = {
             "sn_mva": mva[k],
@@ -113,7 +114,7 @@ def _short_circuit(record: Record, whole: str, real: str) -> complex:
     return complex(vkr, math.copysign(math.sqrt(vk**2 - vkr**2), vk))
 
 
-def _tap(record: Record, tap: str, side: str, draft: Draft) -> complex:
+def _tap(record: Record, tap: str, side: str, builder: NetworkBuilder) -> complex:
     """What a tap changer multiplies one winding's rated voltage by."""
     if record.text(f"{tap}_side") != side or not (record.has(f"{tap}_pos") and record.has(f"{tap}_neutral")):
         return 1
@@ -123,11 +124,11 @@ def _tap(record: Record, tap: str, side: str, draft: Draft) -> complex:
     if f"{tap}_changer_type" not in record.values:  # before pandapower 3
         kind = "Ideal" if record.says(f"{tap}_phase_shifter") else "Ratio"
     if record.says("tap_dependency_table"):
-        draft.note(_TAP_TABLE, record.label)
+        builder.note(_TAP_TABLE, record.label)
     if abs(steps * step) >= 1:
         raise record.bad(f"{tap}_pos", "That would change the voltage by 100% or more. Correct it, or the step.")
     if kind == "Ideal":
         return cmath.rect(1, steps * angle or 2 * math.asin(steps * step / 2))
     if not kind and steps:
-        draft.note(_TAP_IGNORED, record.label)
+        builder.note(_TAP_IGNORED, record.label)
     return 1 + cmath.rect(steps * step, angle) if kind else 1

@@ -1,50 +1,37 @@
-"""A network as it is put together from another program's elements, with a record of what did not carry over."""
+"""A network as it is put together from another program's elements, with the account of how that went."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
-from planets.errors import InputError, Origin, Problem
+from planets.errors import InputError, Problem
+from planets.files.importers.account import Account, Import, Note, guessed
 from planets.files.importers.held_voltages import doubled_sources, holding_kvar
 from planets.files.tables.columns import BRANCHES, NODES
 from planets.files.tables.layout import Layout
 from planets.network.model import Branch, Network, Node
-from planets.words import listing
 
 Element = TypeVar("Element", Node, Branch)
 
-
-class Note(NamedTuple):
-    """A warning that many elements may share. Their names follow the message."""
-
-    message: str
-    remedy: str = ""
-    most: int = 12  # names to show
-
-
-def left_out(why: str, remedy: str = "") -> Note:
-    """What is not carried over is named in full."""
-    return Note(f"Not carried over, {why}", remedy, most=10**9)
+_DOUBLED = guessed("One source is enough for a busbar, so these are ordinary nodes")
+_FROZEN = guessed(
+    "Voltage control is not carried over. The reactive power that it needs in the normal state is held at"
+)
+_UNCONTROLLED = guessed("Voltage control is not carried over at", "Set gen_kvar to what each generator gives.")
+_ADDITIVE = ("p_kw", "q_kvar", "gen_kw", "gen_kvar", "shunt_kw", "shunt_kvar", "customers", "life_support")
 
 
-OUT_OF_SERVICE = left_out("being out of service")
-NO_COUNTERPART = left_out("having no counterpart here")
+class NetworkBuilder:
+    """`add_node` and `add_branch` return the id, which gets a number if it is taken."""
 
-_DOUBLED = Note("One source is enough for a busbar, so these are ordinary nodes")
-_FROZEN = Note("Voltage control is not carried over. The reactive power that it needs in the normal state is held at")
-_UNCONTROLLED = Note("Voltage control is not carried over at", "Set gen_kvar to what each generator gives.")
-
-
-class Draft:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.nodes: dict[str, Node] = {}
         self.branches: dict[str, Branch] = {}
         self.setpoints: dict[str, float] = {}  # the voltages that generators hold, by node
         self.problems: list[Problem] = []
-        self._notes: dict[Note, dict[str, None]] = defaultdict(dict)
+        self.account = Account()
 
     def add_node(self, node: Node) -> str:
         return _add(self.nodes, node)
@@ -52,16 +39,16 @@ class Draft:
     def add_branch(self, branch: Branch) -> str:
         return _add(self.branches, branch)
 
-    def add_demand(self, id: str, kva: complex) -> None:
-        """Neither program knows of customers, so each load counts as one. A negative one is generation."""
+    def add_demand(self, id: str, kva: complex, customers: int | None = None) -> None:
+        """Where the source knows no customers, each load counts as one. A negative load is generation."""
         node = self.nodes[id]
+        node = self.nodes[id] = replace(
+            node, customers=node.customers + (kva.real > 0 if customers is None else customers)
+        )
         if kva.real < 0:
             self.add_generation(id, -kva)
         else:
-            customers = node.customers + (kva.real > 0)
-            self.nodes[id] = replace(
-                node, p_kw=node.p_kw + kva.real, q_kvar=node.q_kvar + kva.imag, customers=customers
-            )
+            self.nodes[id] = replace(node, p_kw=node.p_kw + kva.real, q_kvar=node.q_kvar + kva.imag)
 
     def add_generation(self, id: str, kva: complex) -> None:
         node = self.nodes[id]
@@ -74,13 +61,30 @@ class Draft:
         node = self.nodes[id]
         self.nodes[id] = replace(node, shunt_kw=node.shunt_kw + kva.real, shunt_kvar=node.shunt_kvar + kva.imag)
 
-    def make_source(self, id: str, v_pu: float, angle_deg: float) -> None:
+    def absorb(self, id: str, other: Node) -> None:
+        """Adds another node's powers and customers to this one's."""
+        node = self.nodes[id]
+        self.nodes[id] = replace(node, **{name: getattr(node, name) + getattr(other, name) for name in _ADDITIVE})
+
+    def remove_nodes(self, ids: Collection[str]) -> None:
+        """With every branch that ends at one of them."""
+        self.nodes = {id: node for id, node in self.nodes.items() if id not in ids}
+        self.branches = {id: b for id, b in self.branches.items() if b.from_node not in ids and b.to_node not in ids}
+
+    def make_source(self, id: str, v_pu: float, angle_deg: float = 0.0) -> None:
         self.nodes[id] = replace(self.nodes[id], source=True, v_pu=v_pu, angle_deg=angle_deg)
 
-    def note(self, note: Note, name: str) -> None:
-        self._notes[note][name] = None
+    def add_fault_infeed(self, id: str, sk_mva: float, rx: float) -> None:
+        """A source's short-circuit power. Several grids on one node feed a fault in parallel."""
+        node = self.nodes[id]
+        mva = sum(sk * complex(r, 1) / abs(complex(r, 1)) for sk, r in ((sk_mva, rx), (node.sk_mva or 0, node.rx)))
+        if mva:
+            self.nodes[id] = replace(node, sk_mva=abs(mva), rx=round(mva.real / mva.imag, 9))
 
-    def network(self) -> Network:
+    def note(self, note: Note, *names: str) -> None:
+        self.account.note(note, *names)
+
+    def finish(self) -> Import:
         """Raises InputError with every problem met, and with every value that our own tables would refuse."""
         network = self._checked()
         doubled = doubled_sources(network)
@@ -92,7 +96,7 @@ class Draft:
             for id in setpoints:
                 self.add_generation(id, 1j * kvar.get(id, 0))
                 self.note(_FROZEN if kvar else _UNCONTROLLED, id)
-        return self._checked() if doubled or setpoints else network
+        return Import(self._checked() if doubled or setpoints else network, self.account)
 
     def _checked(self) -> Network:
         nodes = tuple(_rounded(node, NODES) for node in self.nodes.values())
@@ -101,15 +105,10 @@ class Draft:
         problems += [problem for branch in branches for problem in _out_of_range(branch, BRANCHES)]
         if problems:
             raise InputError(dict.fromkeys(problems))
-        warnings = tuple(
-            Problem(f"{note.message}: {listing(names, note.most)}.", note.remedy, Origin(str(self.path)))
-            for note, names in self._notes.items()
-        )
-        return Network(nodes, branches, name=self.path.stem, warnings=warnings)
+        return Network(nodes, branches, name=self.path.stem, warnings=self.account.warnings(self.path))
 
 
 def _add(elements: dict[str, Element], element: Element) -> str:
-    """Returns the id, which gets a number if it is taken."""
     id, copy = element.id, 1
     while id in elements:
         copy = copy + 1 if copy < 9 else max(copy + 1, len(elements))
