@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planets.errors import Origin, Problem
+from planets.network.equipment import PHASES, Capacitor, Connection, LineCode, PhaseLoad, Regulator
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -48,6 +49,11 @@ class Node:
     life_support: int = 0  # how many of its customers depend on supply for medical equipment
     sk_mva: float | None = None  # a source's short-circuit power; it counts for fault levels only
     rx: float = 0.1  # and its R/X
+    machine_sk_mva: float | None = None  # what its rotating machines feed into a fault: rated power / x''d
+    converter_sk_mva: float | None = None  # what its converters do; with neither given, 1.2 times its generation
+    p_exponent: float = 0.0  # demand goes with voltage to this power: 1 is constant current, 2 constant impedance
+    q_exponent: float = 0.0
+    z_below_pu: float = 0.0  # under this voltage, its demand is a constant impedance
 
     @property
     def has_demand(self) -> bool:
@@ -85,6 +91,10 @@ class Branch:
     name: str = ""
     origin: Origin | None = field(default=None, compare=False, repr=False)
     fault_rating_ka: float | None = None  # the fault current that it, or its switch, may carry or break
+    phases: str = ""  # such as "b" or "ac"; empty is all three. Impedance, admittance and rating are of each phase
+    to_phases: str = ""  # where the same conductors arrive, if they change places
+    line_code: str = ""  # gives the coupling between its phases; without one there is none
+    connection: Connection | None = None  # of a transformer's windings; None passes each phase on by itself
 
     @property
     def operable(self) -> bool:
@@ -117,13 +127,31 @@ class State:
 
 @dataclass(frozen=True)
 class Network:
-    """A balanced distribution network. `profiles` gives each profile's factor in slot 1, 2, ..."""
+    """A distribution network, balanced unless it says otherwise. `profiles` gives each profile's factor in slot 1, 2, ..."""
 
     nodes: tuple[Node, ...]
     branches: tuple[Branch, ...]
     profiles: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     name: str = field(default="", compare=False)
     warnings: tuple[Problem, ...] = field(default=(), compare=False, repr=False)
+    line_codes: tuple[LineCode, ...] = ()
+    phase_loads: tuple[PhaseLoad, ...] = ()
+    regulators: tuple[Regulator, ...] = ()
+    capacitors: tuple[Capacitor, ...] = ()
+
+    @cached_property
+    def three_phase(self) -> bool:
+        """Whether it is solved phase by phase: it has something that the balanced load flow does not model."""
+        return (
+            bool(self.phase_loads or self.regulators or self.capacitors)
+            or any(branch.phases not in ("", PHASES) or branch.to_phases for branch in self.branches)
+            or any(node.p_exponent or node.q_exponent or node.z_below_pu for node in self.nodes)
+        )
+
+    @cached_property
+    def phase_counts(self) -> Ints:
+        """How many phases each branch has. With n, it carries n / 3 of the power at the same current."""
+        return np.array([len(branch.phases or PHASES) for branch in self.branches], dtype=np.intp)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
