@@ -111,12 +111,14 @@ class Supply:
         return max((abs((gap + 180) % 360 - 180) for gap in gaps), default=0.0)
 
 
-def feeder_groups(sections: Sections, before: State, after: State) -> list[FeederGroup]:
-    """The groups in which the two states differ."""
+def feeder_groups(
+    sections: Sections, before: State, after: State, also: frozenset[str] = frozenset()
+) -> list[FeederGroup]:
+    """The groups in which the two states differ, or in which a switch of `also` is moved and put back."""
     units = [sections.generator_link(placement) for placement in sorted(before.generators | after.generators)]
-    changed = [sections.links[switch] for switch in sorted(before.open ^ after.open)]
+    changed = [sections.links[switch] for switch in sorted((before.open ^ after.open) | also)]
     changed += [unit for unit in units if unit.conducts(before) != unit.conducts(after)]
-    always_open = before.open & after.open
+    always_open = (before.open & after.open) - also
 
     def grown(seeds: list[int]) -> list[Link]:
         vertices, links = trace(sections.around, seeds, lambda link: link.id not in always_open)

@@ -152,6 +152,3 @@ def _beyond(solved: _Solved, limits: Floats) -> Mask:
     """Where a value breaks its limit, or there is no value."""
     within: Mask = solved.values <= limits + _TOLERANCES[solved.keys % _MEASURES]
     return ~within
-
-
-Gauge = LimitCheck

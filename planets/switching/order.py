@@ -38,6 +38,8 @@ class Order:
     supply: Supply
     faults: tuple[frozenset[str], ...] = ()  # the border of each fault that begins
     ganged: frozenset[str] = frozenset()  # switches that may be operated together, with no state between them
+    fixed: frozenset[str] = frozenset()  # switches that may not be moved, not even for a moment
+    no_parallel: str = ""  # why no parallel may be made, if none may
     operations: tuple[Operation, ...] = ()
     stage: int = 0
     refusal: str = ""
@@ -75,11 +77,19 @@ class Order:
             order = order if order.refusal else order._operate(link, reason)
         return order
 
+    def can_stand(self, supply: Supply, *, for_long: bool = True) -> bool:
+        """Whether a state on the way is radial and, if it is to stand for long, within the continuous ratings."""
+        if supply in (self.group.start, self.group.target):
+            return not supply.parallels
+        return not supply.parallels and not (for_long and self.limits.judge(supply, supply.live, overload=1.0).breach)
+
     def _operate(self, link: Link, reason: str) -> "Order":
+        if link.id in self.fixed and not link.placement:
+            return replace(self, refusal=f"{link.id} may not be moved")
         after = self.supply.toggled(link)
         refusal = self._device_refusal(link, after)
         if link in after.closed:
-            refusal = self._closing_refusal(link) or _parallel_refusal(self.supply, after) or refusal
+            refusal = self._closing_refusal(link, after) or _parallel_refusal(self.supply, after) or refusal
         if refusal:
             return replace(self, refusal=refusal)
         loading = Loading()
@@ -113,12 +123,12 @@ class Order:
             return ""
         return f"{link.id} is a {link.device}, and may not make or break a parallel"
 
-    def _closing_refusal(self, link: Link) -> str:
+    def _closing_refusal(self, link: Link, after: Supply) -> str:
         if self.around_faults:
             return "the fault must be isolated before anything is closed"
         if link.placement and any(other.placement and other.id == link.id for other in self.to_open):
             return f"generator {link.id} is still in use elsewhere"
-        return ""
+        return self.no_parallel if after.parallels > self.supply.parallels else ""
 
 
 def off_load_only(link: Link) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from heapq import heappop, heappush
 
 from planets.switching import procedures
-from planets.switching.groups import Supply, trace
+from planets.switching.groups import trace
 from planets.switching.order import Operation, Order
 from planets.switching.procedures import Procedure, first_allowed
 
@@ -72,12 +72,8 @@ def hold_point(order: Order, *, held: bool) -> int:
         off_normal = sum((link in closed) == link.normally_open for link in group.links)
         return group.weight(group.start.live - live), group.weight(group.target.live - live), off_normal
 
-    def can_stand(state: Supply) -> bool:
-        if state in (group.start, group.target):
-            return True
-        return not state.parallels and not (held and order.limits.judge(state, state.live, overload=1.0).breach)
-
-    return next(k for k in sorted(range(len(states)), key=drawbacks) if can_stand(states[k]))
+    best_first = sorted(range(len(states)), key=drawbacks)
+    return next((k for k in best_first if order.can_stand(states[k], for_long=held)), 0)
 
 
 def _follow(order: Order, strategy: tuple[Procedure, ...]) -> Order:

@@ -11,7 +11,7 @@ from planets.switching.groups import FeederGroup, Supply
 from planets.switching.order import Operation
 from planets.words import counted, listing
 
-_OPENING_WORDS = {"the", "there", "with", "every", "generator", "paralleling"}
+_OPENING_WORDS = {"the", "there", "with", "every", "generator", "paralleling", "nobody", "no"}
 
 
 @dataclass(frozen=True)
@@ -165,6 +165,3 @@ def _jobs_nearby(group: FeederGroup, areas: Mapping[str, WorkArea]) -> list[str]
     links = group.sections.links
     sides = {job: (end for s in area.border if s in links for end in links[s].ends) for job, area in areas.items()}
     return [job for job, ends in sides.items() if any(end >= 0 and end in group.around for end in ends)]
-
-
-Occasion = Isolations
