@@ -33,10 +33,11 @@ def plan_slots(
         "Correct its kind, or add the breaker that protects it to the network."
         for switch in inoperable(case.network, case.week.settings)
     }
+    done = replanning.steps_done if replanning else ()
     plan = schedule(case, budget, barred, replanning, progress)
     while plan.steps is None:
         try:
-            plan = replace(plan, steps=sequence_week(case, plan, replanning.steps_done if replanning else ()))
+            plan = replace(plan, steps=sequence_week(case, plan, done), rules=2)
         except NoSafeOrderError as error:
             needed = (case.areas[job.id].border for job in case.week.jobs if job.fault or plan.has_begun(job.id))
             if not (avoidable := error.switches.difference(barred, *needed)):
