@@ -181,3 +181,16 @@ def test_any_damage_gives_a_network_or_a_message(read):
         except InputError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize(
+    ("types", "running", "source"),
+    [((3, 3), (1, 0), "1"), ((3, 3), (0, 1), "2"), ((3, 2), (0, 1), "2"), ((3, 1), (0, 0), "1")],
+    ids=["second is off", "first is off", "a PV bus takes over", "no generator runs"],
+)
+def test_a_bus_is_a_source_only_while_its_generator_runs(types, running, source, read):
+    buses = [[k, kind, 1, 0, 0, 0, 1, 1, 0, 11, 1, 1.1, 0.9] for k, kind in enumerate(types, 1)]
+    generators = [[k, 0, 0, math.inf, -math.inf, 1, 10, on, 9, 0] for k, on in enumerate(running, 1)]
+    network = read(case_text(10, bus=buses, gen=generators, branch=[[1, 2, 0.01, 0.01, 0, 0, 0, 0, 0, 0, 1]]))
+    assert [node.id for node in network.nodes if node.source] == [source]
+    assert any("reference bus" in warning.message for warning in network.warnings)

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from planets.api import plan_week
@@ -89,7 +90,63 @@ def three_windings(net):
     pp.create_load(net, lv, 8, 3)
 
 
+def together(*changes):
+    return lambda net: [change(net) for change in changes]
+
+
+def options(**values):
+    return lambda net: pp.set_user_pf_options(net, **values)
+
+
+def out_of_service(bus):
+    return lambda net: net.bus.__setitem__("in_service", net.bus.index != bus)
+
+
+def tap_table(net):
+    rows = {"step": [0, 2], "voltage_ratio": [1, 1.04], "angle_deg": [0, 3], "vk_percent": [12, 15], "vkr_percent": 0.5}
+    net["trafo_characteristic_table"] = pd.DataFrame(rows | {"id_characteristic": 0})
+    setting("trafo", tap_pos=2, tap_dependency_table=True, id_characteristic_table=0, tap_changer_type="Tabular")(net)
+
+
+def step_table(net):
+    pp.create_shunt(net, 3, -0.1, step=2, max_step=2, step_dependency_table=True, id_characteristic_table=0)
+    rows = {"id_characteristic": 0, "step": [1, 2], "q_mvar": [-0.1, -0.9], "p_mw": 0.0}
+    net["shunt_characteristic_table"] = pd.DataFrame(rows)
+
+
+def limited_generators(net):
+    pp.create_gen(net, 3, 1, vm_pu=1.03, min_q_mvar=-0.3, max_q_mvar=0.3, max_p_mw=0.5)
+    pp.create_gen(net, 2, 1, vm_pu=1.005, min_q_mvar=-30, max_q_mvar=30)
+    pp.create_sgen(net, 3, 1, 2, max_q_mvar=0.5, max_p_mw=0.2)
+
+
+def generator_on_an_island(net):
+    pp.create_gen(net, 3, 2, vm_pu=1.01)
+    pp.create_gen(net, pp.create_bus(net, 20), 1)
+
+
 CHANGES = {
+    "tap of a type that needs a table": setting("trafo", tap_pos=4, tap_changer_type="Tabular"),
+    "symmetrical tap": setting("trafo", tap_pos=4, tap_changer_type="Symmetrical"),
+    "tap table": tap_table,
+    "step table": step_table,
+    "tap at the star point": together(three_windings, setting("trafo3w", tap_at_star_point=True, tap_step_degree=0.0)),
+    "star tap with no angle": together(three_windings, setting("trafo3w", tap_at_star_point=True, tap_side="mv")),
+    "tertiary out of service": together(three_windings, out_of_service(5)),
+    "secondary out of service": together(three_windings, out_of_service(4)),
+    "iron loss on the tertiary": together(three_windings, options(trafo3w_losses="lv")),
+    "cable to a bus out of service": out_of_service(3),
+    "limits not enforced": limited_generators,
+    "reactive limits": together(limited_generators, options(enforce_q_lims=True)),
+    "active limits": together(limited_generators, options(enforce_p_lims=True)),
+    "generator on an island": generator_on_an_island,
+    "warm lines": together(setting("line", temperature_degree_celsius=80.0), options(consider_line_temperature=True)),
+    "no angles": options(calculate_voltage_angles=False),
+    "coupler of pure reactance": together(lambda net: second_transformer(net, z_ohm=0.009), options(switch_rx_ratio=0)),
+    "impedance with shunts": together(reactor, setting("impedance", bf_pu=0.05, bt_pu=0.02)),
+    "DC line": lambda net: pp.create_dcline(net, 2, 3, 1, 2, 0.01, 1.0, 0.995),
+    "closed switch out of service": setting("switch", in_service=False),
+    "open switch out of service": setting("switch", in_service=False, closed=False),
     "tap on the high side": setting("trafo", tap_pos=-3),
     "tap on the low side": setting("trafo", tap_pos=4, tap_side="lv"),
     "tap at an angle": setting("trafo", tap_pos=4, tap_step_degree=60),
@@ -128,9 +185,12 @@ def test_the_load_flow_agrees_with_pandapower(change, net, read):
     flow = LoadFlow(network).solve(network.normal)
     pp.runpp(net, numba=False)
     loss_mw = sum(net[f"res_{table}"].pl_mw.sum() for table in ("line", "trafo", "trafo3w", "impedance"))
+    net.res_bus = net.res_bus[net.bus.in_service]
+    net.bus = net.bus[net.bus.in_service]
     assert flow.loss_kw == pytest.approx(1e3 * loss_mw, rel=2e-3)
     assert flow.v_pu[: len(net.bus)] == pytest.approx(net.res_bus.vm_pu, abs=5e-5, nan_ok=True)
-    assert flow.angle_deg[: len(net.bus)] % 360 == pytest.approx(net.res_bus.va_degree % 360, abs=0.01, nan_ok=True)
+    turned = (net.res_bus.va_degree + 1) % 360  # so that no angle lies where 0 meets 360
+    assert (flow.angle_deg[: len(net.bus)] + 1) % 360 == pytest.approx(turned, abs=0.01, nan_ok=True)
     for id, percent in (("first", net.res_line.loading_percent[0]), ("T1", net.res_trafo.loading_percent[0])):
         assert 100 * flow.loading[network.branch_index[id]] == pytest.approx(np.nan_to_num(percent), rel=5e-3, abs=0.01)
 
@@ -145,6 +205,30 @@ def test_a_switch_gets_a_node_of_its_own_and_keeps_its_type(net, read):
     devices = [network.branch(id).switch for id in ("head", "Switch 1", "Switch 2", "Switch 3", "Switch 4")]
     assert devices == ["breaker", "load-break", "load-break", "disconnector", "load-break"]
     assert [warning.message.split(": ")[-1] for warning in network.warnings] == ["switch 4."]
+
+
+def test_a_switch_out_of_service_stays_as_it_is_and_locked(net, read):
+    tie = pp.create_line(net, 1, 3, 1, CABLE)
+    pp.create_switch(net, 3, tie, "l", closed=False, type="LBS", name="tie")
+    net.switch["in_service"] = False
+    network = read(net)
+    assert network.normal.open == {"tie"}
+    assert network.branch("tie").locked and network.branch("head").locked
+
+
+def test_short_circuit_powers_on_one_bus_add_up(net, read):
+    net.ext_grid[["s_sc_max_mva", "rx_max"]] = 1000, 0.2
+    pp.create_ext_grid(net, 0, vm_pu=1.02, va_degree=10, s_sc_max_mva=500, rx_max=0.2)
+    net.switch["fault_rating_ka"] = 16
+    network = read(net)
+    assert (network.node("grid").sk_mva, network.node("grid").rx) == pytest.approx((1500, 0.2))
+    assert network.branch("head").fault_rating_ka == 16
+
+
+def test_options_are_read_from_a_workbook_too(net, read, tmp_path):
+    together(limited_generators, options(enforce_q_lims=True))(net)
+    pp.to_excel(net, str(tmp_path / "net.xlsx"))
+    assert read_network(tmp_path / "net.xlsx").node("b").gen_kvar == read(net).node("b").gen_kvar == 800
 
 
 def test_ids_are_names_where_those_are_unique(net, read):

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from planets.errors import InputError, Problem
 from planets.files.importers.account import Account, Import, Note, guessed
-from planets.files.importers.held_voltages import doubled_sources, holding_kvar
+from planets.files.importers.held_voltages import Setpoint, doubled_sources, holding_kvar
 from planets.files.tables.columns import BRANCHES, NODES
 from planets.files.tables.layout import Layout
 from planets.network.model import Branch, Network, Node
@@ -19,6 +19,10 @@ _FROZEN = guessed(
     "Voltage control is not carried over. The reactive power that it needs in the normal state is held at"
 )
 _UNCONTROLLED = guessed("Voltage control is not carried over at", "Set gen_kvar to what each generator gives.")
+_PAST_LIMIT = guessed(
+    "As in the source's own load flow, that is more reactive power than the generator's limits allow, at",
+    "Set gen_kvar to what it can give.",
+)
 _ADDITIVE = ("p_kw", "q_kvar", "gen_kw", "gen_kvar", "shunt_kw", "shunt_kvar", "customers", "life_support")
 
 
@@ -29,7 +33,7 @@ class NetworkBuilder:
         self.path = path
         self.nodes: dict[str, Node] = {}
         self.branches: dict[str, Branch] = {}
-        self.setpoints: dict[str, float] = {}  # the voltages that generators hold, by node
+        self.setpoints: dict[str, Setpoint] = {}  # by node
         self.problems: list[Problem] = []
         self.account = Account()
 
@@ -81,6 +85,13 @@ class NetworkBuilder:
         if mva:
             self.nodes[id] = replace(node, sk_mva=abs(mva), rx=round(mva.real / mva.imag, 9))
 
+    def hold_voltage(self, id: str, setpoint: Setpoint) -> None:
+        """Generators on one node share the work, so their limits add up."""
+        if other := self.setpoints.get(id):
+            low, high = setpoint.min_kvar + other.min_kvar, setpoint.max_kvar + other.max_kvar
+            setpoint = setpoint._replace(min_kvar=low, max_kvar=high)
+        self.setpoints[id] = setpoint
+
     def note(self, note: Note, *names: str) -> None:
         self.account.note(note, *names)
 
@@ -91,11 +102,13 @@ class NetworkBuilder:
         for id in doubled:
             self.nodes[id] = replace(self.nodes[id], source=False, v_pu=1.0, angle_deg=0.0)
             self.note(_DOUBLED, id)
-        if setpoints := {id: v_pu for id, v_pu in self.setpoints.items() if not network.node(id).source}:
+        if setpoints := {id: each for id, each in self.setpoints.items() if not network.node(id).source}:
             kvar = holding_kvar(self._checked(), setpoints)
-            for id in setpoints:
+            for id, setpoint in setpoints.items():
                 self.add_generation(id, 1j * kvar.get(id, 0))
-                self.note(_FROZEN if kvar else _UNCONTROLLED, id)
+                self.note(_FROZEN if id in kvar else _UNCONTROLLED, id)
+                if id in kvar and setpoint.exceeded(kvar[id]):
+                    self.note(_PAST_LIMIT, id)
         return Import(self._checked() if doubled or setpoints else network, self.account)
 
     def _checked(self) -> Network:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from planets.errors import Origin, Problem
 from planets.files.disk import decode, read_bytes, refusal
 from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, guessed
 from planets.files.importers.builder import NetworkBuilder
+from planets.files.importers.held_voltages import Setpoint
 from planets.files.importers.matpower.arithmetic import NotData
 from planets.files.importers.matpower.case_file import BRANCH, BUS, BUS_TYPES, GEN, CaseFile
 from planets.network.model import Branch, Node
@@ -16,10 +18,14 @@ Row = dict[str, float]
 
 _USED = {
     "bus": {name: BUS[name] for name in ("BUS_I", "BUS_TYPE", "PD", "QD", "GS", "BS", "VM", "VA", "BASE_KV")},
-    "gen": {name: GEN[name] for name in ("GEN_BUS", "PG", "QG", "VG", "GEN_STATUS")},
+    "gen": {name: GEN[name] for name in ("GEN_BUS", "PG", "QG", "QMAX", "QMIN", "VG", "GEN_STATUS")},
     "branch": {name: k for name, k in BRANCH.items() if k <= BRANCH["BR_STATUS"] and name not in ("RATE_B", "RATE_C")},
 }
 _NO_IMPEDANCE_OHM = 1e-6  # MATPOWER cannot solve a zero impedance, so its cases write a tiny one
+_NO_LIMIT = 1e9
+_NOT_A_SOURCE = guessed("As in MATPOWER, a reference bus with no generator in service is a load bus")
+_FIRST_PV = guessed("As in MATPOWER, with no reference bus in service, the source is the first PV bus")
+_NO_GENERATOR = guessed("No generator holds a voltage, so the reference bus is taken to be a source all the same")
 _ALL_SWITCHES = guessed(
     "MATPOWER has no switches, so each line is taken to be a load-break switch. Out of service, and so the ties",
     "Before planning real work, convert the case and correct the switch column.",
@@ -33,6 +39,7 @@ def read_matpower(path: Path) -> Import:
     for origin, row in _rows(case, "gen", builder):
         if (bus := _bus_of(row, "GEN_BUS", buses, origin, builder)) is not None:
             _generator(row, buses[row["GEN_BUS"]], bus, builder)
+    _settle_references(buses, builder)
     for origin, row in _rows(case, "branch", builder):
         start, end = (_bus_of(row, column, buses, origin, builder) for column in ("F_BUS", "T_BUS"))
         if start in builder.nodes and end in builder.nodes:
@@ -74,6 +81,9 @@ def _rows(case: CaseFile, field: str, builder: NetworkBuilder) -> Iterator[tuple
         row = {name: values[k - 1] for name, k in columns.items()}
         if row.get("RATE_A") == math.inf:
             row["RATE_A"] = 0
+        if field == "gen":  # its limits may be infinite, or not given
+            row["QMIN"] = row["QMIN"] if abs(row["QMIN"]) < _NO_LIMIT else -_NO_LIMIT
+            row["QMAX"] = row["QMAX"] if abs(row["QMAX"]) < _NO_LIMIT else _NO_LIMIT
         for name, value in row.items():
             least = {"BASE_KV": 0.1, "RATE_A": 0, "BR_R": 0}.get(name, -1e12)
             if not least <= value <= 1e12:
@@ -100,8 +110,6 @@ def _buses(case: CaseFile, builder: NetworkBuilder) -> dict[float, Row]:
             builder.add_node(Node(id, row["BASE_KV"], name=names[k].strip() if names else "", origin=origin))
             builder.add_demand(id, 1e3 * complex(row["PD"], row["QD"]))
             builder.add_shunt(id, 1e3 * complex(row["GS"], -row["BS"]))
-            if row["BUS_TYPE"] == BUS_TYPES["REF"]:
-                builder.make_source(id, row["VM"], row["VA"])
     return buses
 
 
@@ -120,7 +128,25 @@ def _generator(row: Row, bus: Row, id: str, builder: NetworkBuilder) -> None:
     else:
         builder.add_generation(id, 1e3 * complex(row["PG"], row["QG"]))
         if bus["BUS_TYPE"] == BUS_TYPES["PV"]:
-            builder.setpoints[id] = row["VG"]
+            low, high = (1e3 * (row[limit] - row["QG"]) for limit in ("QMIN", "QMAX"))
+            builder.hold_voltage(id, Setpoint(row["VG"], low, high, enforced=False))
+
+
+def _settle_references(buses: Mapping[float, Row], builder: NetworkBuilder) -> None:
+    """MATPOWER's `bustypes`: a bus holds its voltage only while a generator runs there."""
+    by_id = {_id(number): row for number, row in buses.items() if _id(number) in builder.nodes}
+    idle = [id for id, row in by_id.items() if row["BUS_TYPE"] == BUS_TYPES["REF"] and not builder.nodes[id].source]
+    if any(node.source for node in builder.nodes.values()):
+        builder.note(_NOT_A_SOURCE, *idle)
+    elif first := next((id for id in by_id if id in builder.setpoints), None):
+        builder.nodes[first] = replace(builder.nodes[first], gen_kw=0.0, gen_kvar=0.0)
+        builder.make_source(first, builder.setpoints[first].v_pu, by_id[first]["VA"])
+        builder.note(_NOT_A_SOURCE, *idle)
+        builder.note(_FIRST_PV, first)
+    else:
+        for id in idle:
+            builder.make_source(id, by_id[id]["VM"], by_id[id]["VA"])
+            builder.note(_NO_GENERATOR, id)
 
 
 def _branch(row: Row, start: Node, end: Node, base_mva: float, origin: Origin) -> Branch:

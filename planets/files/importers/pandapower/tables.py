@@ -17,7 +17,7 @@ from planets.files import limits
 from planets.files.disk import decode, read_bytes, refusal
 from planets.files.importers.formats import WORKBOOK_MARKS
 from planets.files.sheets.sheet import Sheet, shown
-from planets.files.sheets.sources import open_source
+from planets.files.sheets.sources import Source, open_source
 
 _SAVE_AGAIN = "Save the network again with pandapower.to_json."
 _NOT_THE_NETWORK = ("dtypes", "parameters", "user_pf_options")
@@ -88,11 +88,20 @@ class Record:
 class Tables:
     path: Path
     parameters: Record
+    options: Record  # user_pf_options, which change what its load flow makes of the tables
     records: dict[str, list[Record]] = field(default_factory=dict)
     others: list[str] = field(default_factory=list)  # what the file holds besides tables and single values
 
     def __getitem__(self, table: str) -> list[Record]:
         return self.records.get(table, [])
+
+    def characteristic(self, table: str, record: Record, step: str) -> Record:
+        """The row of a tap or step table that holds for an element where it stands."""
+        wanted = (record.number("id_characteristic_table"), record.number(step))
+        for row in self[table]:
+            if (row.number("id_characteristic"), row.number("step")) == wanted:
+                return row
+        raise record.bad(step, f"Give it a row in {table}.")
 
     def add(self, table: str, records: Iterable[Record]) -> None:
         self.records[table] = list(records)
@@ -114,7 +123,8 @@ def _read_excel(path: Path) -> Tables:
     given = list(_sheet_records(source.sheet("parameters"))) if "parameters" in source.visible else []
     # Older versions have a row for each parameter, and newer ones a column.
     rows = {record.index: record.values["parameter"] for record in given if "parameter" in record.values}
-    tables = Tables(path, _parameters(path, rows or (given[0].values if given else {})))
+    parameters = rows or (given[0].values if given else {})
+    tables = Tables(path, _parameters(path, parameters), _options(path, _sheet_options(source)))
     for name in filter(_describes_the_network, source.visible):
         tables.add(name, _sheet_records(source.sheet(name)))
     return tables
@@ -126,7 +136,9 @@ def _read_json(path: Path, content: bytes) -> Tables:
         net = _unwrapped(json.loads(found.text if found else ""))
         if not isinstance(net, dict) or "bus" not in net:
             raise refusal(path, "This JSON is not a pandapower network: it has no bus table.", "Check the path.")
-        tables = Tables(path, _parameters(path, {name: _scalar(value) for name, value in net.items()}))
+        parameters = _parameters(path, {name: _scalar(value) for name, value in net.items()})
+        options = _unwrapped(net.get("user_pf_options")) or {}
+        tables = Tables(path, parameters, _options(path, {name: _scalar(value) for name, value in options.items()}))
         for name in filter(_describes_the_network, net):
             if isinstance(net[name], dict) and net[name].get("_class") in ("DataFrame", "GeoDataFrame"):
                 tables.add(name, _frame_records(_unwrapped(net[name]), Origin(str(path), name)))
@@ -147,6 +159,15 @@ def _describes_the_network(name: str) -> bool:
 
 def _parameters(path: Path, values: Mapping[str, Any]) -> Record:
     return Record("the", "network", {"f_hz": values.get("f_hz")}, Origin(str(path)))
+
+
+def _options(path: Path, values: Mapping[str, Any]) -> Record:
+    return Record("the", "options", values, Origin(str(path), "user_pf_options"))
+
+
+def _sheet_options(source: Source) -> Mapping[str, Any]:
+    rows = _sheet_records(source.sheet("user_pf_options")) if "user_pf_options" in source.visible else ()
+    return next((row.values for row in rows), {})
 
 
 def _text(value: object) -> str:
@@ -183,7 +204,7 @@ def _frame_records(frame: Any, origin: Origin) -> Iterator[Record]:
 def _sheet_records(sheet: Sheet) -> Iterator[Record]:
     """The headers are the first row that has several values. The index is the filled column that has no header."""
     several = (number for number, cells in sheet.rows.items() if len(cells) - cells.count("") > 1)
-    top = min(sheet.rows, default=0) if sheet.name == "parameters" else next(several, max(sheet.rows, default=0))
+    top = min(sheet.rows, default=0) if sheet.name in _NOT_THE_NETWORK else next(several, max(sheet.rows, default=0))
     rows = [number for number in sheet.rows if number > top]
     if not rows:
         return
