@@ -1,6 +1,6 @@
 """A network as it is put together from another program's elements, with the account of how that went."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -8,8 +8,10 @@ from typing import TypeVar
 from planets.errors import InputError, Problem
 from planets.files.importers.account import Account, Import, Note, guessed
 from planets.files.importers.held_voltages import Setpoint, doubled_sources, holding_kvar
+from planets.files.importers.phase_split import PhaseSplit
 from planets.files.tables.columns import BRANCHES, NODES
 from planets.files.tables.layout import Layout
+from planets.network.equipment import Capacitor, LineCode, PhaseLoad, Regulator
 from planets.network.model import Branch, Network, Node
 
 Element = TypeVar("Element", Node, Branch)
@@ -23,7 +25,17 @@ _PAST_LIMIT = guessed(
     "As in the source's own load flow, that is more reactive power than the generator's limits allow, at",
     "Set gen_kvar to what it can give.",
 )
-_ADDITIVE = ("p_kw", "q_kvar", "gen_kw", "gen_kvar", "shunt_kw", "shunt_kvar", "customers", "life_support")
+_ADDITIVE: tuple[str, ...] = (
+    "p_kw",
+    "q_kvar",
+    "gen_kw",
+    "gen_kvar",
+    "shunt_kw",
+    "shunt_kvar",
+    "customers",
+    "life_support",
+)
+_ADDITIVE += ("machine_sk_mva", "converter_sk_mva")
 
 
 class NetworkBuilder:
@@ -33,6 +45,11 @@ class NetworkBuilder:
         self.path = path
         self.nodes: dict[str, Node] = {}
         self.branches: dict[str, Branch] = {}
+        self.line_codes: list[LineCode] = []
+        self.regulators: list[Regulator] = []
+        self.capacitors: list[Capacitor] = []
+        self.phase_loads: list[PhaseLoad] = []  # for an importer that splits the powers by itself
+        self.split = PhaseSplit()
         self.setpoints: dict[str, Setpoint] = {}  # by node
         self.problems: list[Problem] = []
         self.account = Account()
@@ -43,23 +60,32 @@ class NetworkBuilder:
     def add_branch(self, branch: Branch) -> str:
         return _add(self.branches, branch)
 
-    def add_demand(self, id: str, kva: complex, customers: int | None = None) -> None:
-        """Where the source knows no customers, each load counts as one. A negative load is generation."""
-        node = self.nodes[id]
-        node = self.nodes[id] = replace(
-            node, customers=node.customers + (kva.real > 0 if customers is None else customers)
-        )
-        if kva.real < 0:
-            self.add_generation(id, -kva)
-        else:
-            self.nodes[id] = replace(node, p_kw=node.p_kw + kva.real, q_kvar=node.q_kvar + kva.imag)
+    def add_demand(
+        self, id: str, kva: complex, customers: int | None = None, legs: Sequence[str] = (), exponents: complex = 0
+    ) -> None:
+        """Where the source knows no customers, each load counts as one. A negative load is generation.
 
-    def add_generation(self, id: str, kva: complex) -> None:
+        `legs` are the phases, or pairs of them, that share it. `exponents` is `p_exponent + j q_exponent`.
+        """
+        count = int(kva.real > 0) if customers is None else customers
+        if kva.real < 0:
+            self.add_generation(id, -kva, legs)
+            kva = 0
+        load = Node("", 0, p_kw=kva.real, q_kvar=kva.imag, customers=count)
+        self.absorb(id, replace(load, p_exponent=exponents.real, q_exponent=exponents.imag) if exponents else load)
+        self.split.add(id, legs, demand=kva)
+
+    def add_generation(self, id: str, kva: complex, legs: Sequence[str] = ()) -> None:
         node = self.nodes[id]
         if kva.real < 0:
-            self.add_demand(id, -kva)
+            self.add_demand(id, -kva, legs=legs)
         else:
             self.nodes[id] = replace(node, gen_kw=node.gen_kw + kva.real, gen_kvar=node.gen_kvar + kva.imag)
+            self.split.add(id, legs, generation=kva)
+
+    def add_fault_current(self, id: str, machine_mva: float | None = None, converter_mva: float | None = None) -> None:
+        """What a machine or a converter feeds into a fault at its terminals."""
+        self.absorb(id, Node("", 0, machine_sk_mva=machine_mva, converter_sk_mva=converter_mva))
 
     def add_shunt(self, id: str, kva: complex) -> None:
         node = self.nodes[id]
@@ -68,12 +94,19 @@ class NetworkBuilder:
     def absorb(self, id: str, other: Node) -> None:
         """Adds another node's powers and customers to this one's."""
         node = self.nodes[id]
-        self.nodes[id] = replace(node, **{name: getattr(node, name) + getattr(other, name) for name in _ADDITIVE})
+        sums = {name: (getattr(node, name) or 0) + more for name in _ADDITIVE if (more := getattr(other, name))}
+        for name, power in (("p_exponent", "p_kw"), ("q_exponent", "q_kvar")):
+            own, added = abs(getattr(node, power)), abs(getattr(other, power))
+            if added:
+                sums[name] = (own * getattr(node, name) + added * getattr(other, name)) / (own + added)
+        self.nodes[id] = replace(node, **sums)
 
     def remove_nodes(self, ids: Collection[str]) -> None:
         """With every branch that ends at one of them."""
         self.nodes = {id: node for id, node in self.nodes.items() if id not in ids}
         self.branches = {id: b for id, b in self.branches.items() if b.from_node not in ids and b.to_node not in ids}
+        self.regulators = [each for each in self.regulators if each.branch in self.branches]
+        self.capacitors = [each for each in self.capacitors if each.node in self.nodes]
 
     def make_source(self, id: str, v_pu: float, angle_deg: float = 0.0) -> None:
         self.nodes[id] = replace(self.nodes[id], source=True, v_pu=v_pu, angle_deg=angle_deg)
@@ -118,7 +151,17 @@ class NetworkBuilder:
         problems += [problem for branch in branches for problem in _out_of_range(branch, BRANCHES)]
         if problems:
             raise InputError(dict.fromkeys(problems))
-        return Network(nodes, branches, name=self.path.stem, warnings=self.account.warnings(self.path))
+        used = {branch.line_code for branch in branches}
+        return Network(
+            nodes,
+            branches,
+            name=self.path.stem,
+            warnings=self.account.warnings(self.path),
+            line_codes=tuple(code for code in self.line_codes if code.id in used),
+            phase_loads=tuple(self.phase_loads or self.split.loads(self.nodes, branches)),
+            regulators=tuple(self.regulators),
+            capacitors=tuple(self.capacitors),
+        )
 
 
 def _add(elements: dict[str, Element], element: Element) -> str:

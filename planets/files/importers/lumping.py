@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from planets.files.importers.account import guessed, left_out, lumped
 from planets.files.importers.builder import NetworkBuilder
+from planets.files.importers.phase_split import legs
+from planets.network.equipment import PHASES
 from planets.network.model import Branch
 
 LOW_VOLTAGE_KV = 1.0
@@ -42,6 +44,9 @@ def lump_low_voltage(builder: NetworkBuilder) -> None:
     """The transformers' losses count as demand. Those of the low-voltage lines are not counted."""
     low = {id: node for id, node in builder.nodes.items() if node.kv < LOW_VOLTAGE_KV}
     feeding = feeding_transformers(builder)
+    for capacitor in (each for each in builder.capacitors if each.node in low and each.on):
+        builder.add_shunt(capacitor.node, -1j * capacitor.kvar)
+        low[capacitor.node] = builder.nodes[capacitor.node]
     carried: dict[Branch, complex] = defaultdict(complex)
     for id, node in low.items():
         builder.setpoints.pop(id, None)
@@ -49,19 +54,26 @@ def lump_low_voltage(builder: NetworkBuilder) -> None:
             builder.note(_LOW_SOURCE, id)
         if id in feeding:
             builder.absorb(_primary(builder, feeding[id]), node)
+            builder.split.move(id, _primary(builder, feeding[id]), _primary_legs(feeding[id]))
             carried[feeding[id]] += complex(node.p_kw - node.gen_kw, node.q_kvar - node.gen_kvar)
         elif node.p_kw or node.gen_kw or node.customers:
             builder.note(_UNFED, id)
     for transformer, kva in carried.items():
         at, kv = _primary(builder, transformer), builder.nodes[transformer.to_node].kv
-        builder.add_shunt(at, complex(transformer.g_us, -transformer.b_us) * kv**2 / 1e3)
+        share = len(transformer.phases or PHASES) / 3
+        builder.add_shunt(at, complex(transformer.g_us, -transformer.b_us) * share * kv**2 / 1e3)
         if kva.real > 0:
-            builder.add_demand(
-                at, complex(transformer.r_ohm, transformer.x_ohm) * abs(kva / kv) ** 2 / 1e3, customers=0
-            )
+            loss = complex(transformer.r_ohm, transformer.x_ohm) * abs(kva / kv) ** 2 / share / 1e3
+            builder.add_demand(at, loss, customers=0, legs=_primary_legs(transformer))
         builder.nodes[at] = replace(builder.nodes[at], name=builder.nodes[at].name or transformer.id)
         builder.note(_LUMPED, f"{transformer.id} at {at}")
     builder.remove_nodes(low.keys())
+
+
+def _primary_legs(transformer: Branch) -> tuple[str, ...]:
+    """Nothing for a three-phase transformer that passes each phase on by itself."""
+    delta = (transformer.connection or "").startswith("D")
+    return legs(transformer.phases, delta) if delta or transformer.phases else ()
 
 
 def _primary(builder: NetworkBuilder, transformer: Branch) -> str:

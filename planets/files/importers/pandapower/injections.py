@@ -10,6 +10,7 @@ from planets.files.importers.builder import NetworkBuilder
 from planets.files.importers.held_voltages import Setpoint
 from planets.files.importers.pandapower.tables import BadValue, Record, Tables
 
+_C_MAX = 1.1  # IEC 60909's voltage factor
 _CONSTANT_POWER = guessed("Voltage dependence is not carried over, and the power is held constant, for")
 _BALANCED = guessed("The three phases are added up and taken as balanced, for")
 _IDLE = guessed(
@@ -51,8 +52,21 @@ def _static_generator(record: Record, node: str, tables: Tables, builder: Networ
     if tables.options.says("enforce_q_lims") and record.table == "sgen":
         record = _clipped(record, "q_mvar", *_reactive_limits(record, tables))
     builder.add_generation(node, _kva(record))
+    _fault_current(record, node, builder)
     if not _kva(record).real:
         builder.note(_IDLE, record.label)
+
+
+def _fault_current(record: Record, node: str, builder: NetworkBuilder) -> None:
+    """As IEC 60909 has it, where the fields for short circuits are filled in."""
+    mva = record.number("sn_mva", 0, least=0) or abs(_kva(record)) / 1e3
+    if xdss := record.number("xdss_pu", 0, least=0):
+        sine = math.sqrt(1 - min(record.number("cos_phi", 1, least=0), 1) ** 2)
+        builder.add_fault_current(node, machine_mva=mva / xdss * (1 + xdss * sine) / _C_MAX)
+    elif record.text("generator_type") == "async" and record.has("lrc_pu"):
+        builder.add_fault_current(node, machine_mva=mva * record.number("lrc_pu", least=0))
+    else:
+        builder.add_fault_current(node, converter_mva=mva * record.number("k", 0, least=0))
 
 
 def _storage(record: Record, node: str, tables: Tables, builder: NetworkBuilder) -> None:
@@ -114,6 +128,8 @@ def _motor(record: Record, node: str, tables: Tables, builder: NetworkBuilder) -
     kw = 1e3 * record.number("pn_mech_mw") * share * _scaling(record)
     cos_phi = min(record.number("cos_phi", least=0.01), 1)
     builder.add_demand(node, complex(kw, kw * math.tan(math.acos(cos_phi))))
+    rated = record.number("efficiency_n_percent", 100, least=1) / 100 * record.number("cos_phi_n", cos_phi, least=0.01)
+    builder.add_fault_current(node, record.number("lrc_pu", 0, least=0) * record.number("pn_mech_mw") / rated)
 
 
 def _asymmetric(record: Record, node: str, tables: Tables, builder: NetworkBuilder) -> None:
