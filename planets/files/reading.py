@@ -9,9 +9,9 @@ from planets.errors import InputError
 from planets.files.importers import import_network, is_foreign
 from planets.files.tables.book import Book, load_tables
 from planets.files.tables.columns import NETWORK_TABLES, WEEK_TABLES
-from planets.files.tables.network_tables import network_from
-from planets.files.tables.rows import Findings
-from planets.files.tables.week_tables import week_from
+from planets.files.tables.readers.network import network_from
+from planets.files.tables.readers.rows import Findings
+from planets.files.tables.readers.week import week_from
 from planets.network.model import Network
 from planets.network.validation import network_problems
 from planets.plan.case import Case

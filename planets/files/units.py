@@ -10,9 +10,11 @@ KV: Units = {"kv": 1, "v": 1e-3}
 KW: Units = {"kw": 1, "mw": 1e3, "w": 1e-3}
 KVAR: Units = {"kvar": 1, "mvar": 1e3, "var": 1e-3}
 KVA: Units = {"kva": 1, "mva": 1e3}
+MVA: Units = {"mva": 1, "kva": 1e-3, "gva": 1e3}
 KWH: Units = {"kwh": 1, "mwh": 1e3}
 OHM: Units = {"ohm": 1, "ohms": 1, "ω": 1, "mohm": 1e-3, "mω": 1e-3}
 AMPERE: Units = {"a": 1, "amp": 1, "amps": 1, "ampere": 1, "amperes": 1, "ka": 1e3}
+KILOAMPERE: Units = {"ka": 1, "a": 1e-3}
 MICROSIEMENS: Units = {"us": 1, "μs": 1, "ms": 1e3, "s": 1e6}
 PER_UNIT: Units = {"pu": 1, "perunit": 1, "factor": 1, "%": 0.01, "percent": 0.01}
 DEGREE: Units = {"deg": 1, "degree": 1, "degrees": 1, "°": 1}
@@ -21,15 +23,18 @@ HOURS: Units = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1),
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 1 / 60),
 }
+MINUTES: Units = {"min": 1} | {unit: round(hours * 60) for unit, hours in HOURS.items()}
 SLOTS: Units = dict.fromkeys(("slot", "slots", "shift", "shifts"), 1)
 DAYS: Units = dict.fromkeys(("d", "day", "days"), 1)
+SPEED: Units = {"km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344}
 
-_FAMILIES = (KV, KW, KVAR, KVA, KWH, OHM, AMPERE, MICROSIEMENS, PER_UNIT, DEGREE, HOURS, SLOTS, DAYS)
+_FAMILIES = (KV, KW, KVAR, KVA, KWH, OHM, AMPERE, MICROSIEMENS, PER_UNIT, DEGREE, HOURS, SLOTS, DAYS, SPEED)
 _FOREIGN = {"rad", "week", "weeks", "sec", "seconds", "uf", "nf", "m", "km"}  # units, but of no column
 _KNOWN = {unit for family in _FAMILIES for unit in family} | _FOREIGN
 _PER_LENGTH = re.compile(r".+(/|per)(k?m|mi|mile|k?ft)")
-_NAMES = {name.lower(): name for name in ("kV", "kW", "kvar", "kVA", "kWh", "A")}
+_NAMES = {name.lower(): name for name in ("kV", "kW", "kvar", "kVA", "MVA", "kWh", "A", "kA", "km/h", "days")}
 _NAMES |= {"ohm": "ohms", "us": "µS", "pu": "per unit", "deg": "degrees", "h": "hours", "slot": "slots"}
+_NAMES |= {"min": "minutes", "d": "days"}
 
 
 def unit_key(text: str) -> str:

@@ -13,6 +13,7 @@ from planets.errors import InputError
 from planets.files import limits
 from planets.files.reading import read_case
 from planets.files.sheets.delimited import read_delimited
+from planets.files.tables.book import HEADER_KEYS
 from tests.files.samples import (
     JOBS,
     SEEDED,
@@ -72,7 +73,7 @@ def test_a_row_that_has_slipped_is_refused(tmp_path, row):
 )
 def test_csv_cells_come_back_as_they_were_written(rows, delimiter):
     rows = [["id", "place", "duration"], *rows]
-    sheet = read_delimited(Path("jobs.csv"), csv_text(rows, delimiter=delimiter).encode())
+    sheet = read_delimited(Path("jobs.csv"), csv_text(rows, delimiter=delimiter).encode(), HEADER_KEYS)
     assert list(sheet.rows.values()) == rows
 
 

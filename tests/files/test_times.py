@@ -8,15 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planets.errors import InputError
-from planets.files.cells.durations import Stopwatch
-from planets.files.cells.times import Clock, parse_now
+from planets.files.cells.durations import Durations
+from planets.files.cells.times import SlotTimes, parse_now
 from planets.files.cells.values import BadCell, Doubt, Notation
 from planets.week.calendar import Calendar, Slot
 from tests.files.samples import SEEDED, read, workbook
 from tests.support import MONDAY
 
 WEEK = Calendar.regular(MONDAY)
-CLOCK = Clock(WEEK)
+TIMES = SlotTimes(WEEK)
 AFTERNOON = datetime(2027, 1, 13, 14)
 HAIR = timedelta(milliseconds=400)
 
@@ -31,23 +31,23 @@ HAIR = timedelta(milliseconds=400)
     ],
 )
 def test_wednesday_at_two(cell):
-    assert [CLOCK.slot(cell, role) for role in ("earliest", "fixed", "fault", "due")] == [8, 8, 8, 7]
+    assert [TIMES.read(cell, role) for role in ("earliest", "fixed", "fault", "due")] == [8, 8, 8, 7]
 
 
 @pytest.mark.parametrize(
     "cell", [date(2027, 1, 13), datetime(2027, 1, 13), 46400.0, 20270113.0, "13.01.2027", "Wed", "13-Jan-27"]
 )
 def test_a_bare_date_is_the_whole_day(cell):
-    assert [CLOCK.slot(cell, role) for role in ("earliest", "fault", "due")] == [7, 7, 8]
+    assert [TIMES.read(cell, role) for role in ("earliest", "fault", "due")] == [7, 7, 8]
 
 
 @pytest.mark.parametrize("cell", [4, 4.0, "4", " 4.0", "slot 4"])
 def test_a_slot_number(cell):
-    assert CLOCK.slot(cell, "due") == CLOCK.slot(cell, "earliest") == 4
+    assert TIMES.read(cell, "due") == TIMES.read(cell, "earliest") == 4
 
 
 def test_outside_the_week_where_that_is_harmless():
-    assert (CLOCK.slot("2026-12-24", "earliest"), CLOCK.slot("2027-03-20", "due")) == (1, None)
+    assert (TIMES.read("2026-12-24", "earliest"), TIMES.read("2027-03-20", "due")) == (1, None)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_outside_the_week_where_that_is_harmless():
     ],
 )
 def test_readings_that_the_user_hears_of(cell, role, slot, words):
-    doubt = CLOCK.slot(cell, role)
+    doubt = TIMES.read(cell, role)
     assert (doubt.value, words in doubt.message) == (slot, True)
 
 
@@ -88,12 +88,12 @@ def test_readings_that_the_user_hears_of(cell, role, slot, words):
 )
 def test_refused(cell):
     with pytest.raises(BadCell):
-        CLOCK.slot(cell, "due")
+        TIMES.read(cell, "due")
 
 
 def test_a_weekday_that_comes_twice_is_refused():
     with pytest.raises(BadCell, match="13 January 2027 or 20 January 2027"):
-        Clock(Calendar.regular(MONDAY, 42)).slot("Wed 14:00", "fixed")
+        SlotTimes(Calendar.regular(MONDAY, 42)).read("Wed 14:00", "fixed")
 
 
 def test_other_dates_settle_the_order_of_day_and_month(tmp_path):
@@ -142,7 +142,7 @@ def plain(value):
 @given(calendars(), st.integers(0, 9000), st.sampled_from(["%Y-%m-%d %H:%M", "%d.%m.%Y %H:%M", "%d %b %y %I:%M %p"]))
 def test_exactly_the_slots_that_keep_the_promise_are_allowed(calendar, minutes, form):
     moment = datetime(2027, 1, 11) + timedelta(minutes=minutes)
-    earliest, due = (plain(Clock(calendar).slot(moment.strftime(form), role)) for role in ("earliest", "due"))
+    earliest, due = (plain(SlotTimes(calendar).read(moment.strftime(form), role)) for role in ("earliest", "due"))
     for number, slot in enumerate(calendar.slots, 1):
         assert (number >= earliest) == (slot.start >= moment)
         assert (due is None or number <= due) == (slot.end <= moment)
@@ -158,7 +158,7 @@ def test_exactly_the_slots_that_keep_the_promise_are_allowed(calendar, minutes, 
     ],
 )
 def test_durations(cell, slots):
-    assert Stopwatch(WEEK, Notation()).slots(cell) == slots
+    assert Durations(WEEK, Notation()).slots(cell) == slots
 
 
 @pytest.mark.parametrize(
@@ -166,12 +166,12 @@ def test_durations(cell, slots):
 )
 def test_not_durations(cell):
     with pytest.raises(BadCell):
-        Stopwatch(WEEK, Notation()).slots(cell)
+        Durations(WEEK, Notation()).slots(cell)
 
 
 def test_a_day_of_day_shifts_is_one_shift():
     days = Calendar(tuple(WEEK.slots[::3]))
-    assert Stopwatch(days, Notation()).slots("2 days") == 2
+    assert Durations(days, Notation()).slots("2 days") == 2
 
 
 @SEEDED
@@ -181,7 +181,7 @@ def test_a_duration_is_the_fewest_slots_that_are_enough_anywhere(calendar, hours
         starts = range(1, max(len(calendar) - count + 1, 1) + 1)
         return all(sum(map(calendar.hours, range(start, start + count))) >= hours for start in starts)
 
-    count = Stopwatch(calendar, Notation()).slots(f"{hours} h")
+    count = Durations(calendar, Notation()).slots(f"{hours} h")
     assert enough(count)
     assert not enough(count - 1)
 
@@ -193,6 +193,6 @@ PIECES = [*"0123456789.,:/-+ hdmTZ½²", "13", "2027", "00", "Wed", "Jan", "pm",
 @given(st.lists(st.sampled_from(PIECES), max_size=10).map("".join) | st.floats() | st.datetimes() | st.timedeltas())
 def test_any_cell_is_read_or_refused(cell):
     with suppress(BadCell):
-        assert plain(CLOCK.slot(cell, "earliest")) >= 1
+        assert plain(TIMES.read(cell, "earliest")) >= 1
     with suppress(BadCell):
-        assert Stopwatch(WEEK, Notation()).slots(cell) >= 1
+        assert Durations(WEEK, Notation()).slots(cell) >= 1

@@ -9,16 +9,22 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import Literal
 
 from planets.files.cells.values import BadCell, hours_of, quoted
-from planets.files.sheets.sheet import Cell, shown
+from planets.files.sheets.sheet import EXCEL_EPOCH, Cell, shown
 
 Order = Literal["day first", "month first"]
 
-EXCEL_EPOCH = datetime(1899, 12, 30)
 _YEARS = range(1950, 2200)
 _SERIALS = (20_000, 100_000)  # days since Excel's epoch, for a date cell that has lost its format
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 
+WEEKDAY = r"(?:mo(?:n|ndays?)?|tu(?:es?|esdays?)?|we(?:ds?|dnesdays?)?|th(?:u|urs?|ursdays?)?|fr(?:i|idays?)?|sa(?:t|turdays?)?|su(?:n|ndays?)?)\b"  # noqa: E501
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+
+_UNTIL = re.compile(r"[-–—~]|\.\.+|\b(?:to|till?|until)\b|/(?=\d{4}-)", re.IGNORECASE)
+_OFFSET = re.compile(
+    r"(\dt\d\d:\d\d|\d\d:\d\d:\d\d(\.\d+)?) ?-\d\d:?\d\d$|:\d\d ?-\d{4}$", re.IGNORECASE
+)  # and no span
 _CLOCK = re.compile(
     r"(?:(?<=\d)t|(?<![\d:.]))(?P<h>\d\d?)(?:[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m|h$))"
     r" ?(?:(?P<half>[ap])\.?m\.?|h|hrs|uhr)? ?(?P<zone>z|utc|[+-]\d\d:?\d\d)?$"
@@ -54,6 +60,29 @@ def read_stamp(cell: Cell, near: date, order: Order | None = None) -> Stamp:
     raise BadCell(f"{quoted(cell)} is not a date or time.", "Write it as 2027-01-13 14:00, 13.01.2027 or Wed 14:00.")
 
 
+def read_span(cell: Cell, near: date, order: Order | None = None) -> tuple[Stamp, Stamp | None]:
+    """The start, and the end if there is one. 07:00-14:00 is a span; an offset follows a T or seconds."""
+    text = shown(cell)[:120] if isinstance(cell, str) else ""
+    for mark in _UNTIL.finditer(text) if not _OFFSET.search(text) else ():
+        left, right = re.sub(r"(?i)^from ", "", text[: mark.start()].strip()), text[mark.end() :].strip()
+        if mark[0] == "-" and re.search(r"(^|[ -])\d\d?(-\d\d?)?$", left) and not re.search(r"\d{4}|:", left):
+            continue  # inside a date such as 13-01-27
+        with suppress(BadCell):
+            first = read_stamp(left, near, order)
+            if first.zone is None or mark[0] != "-":
+                return first, read_stamp(right, first.days[0] if first.days else near, order)
+    return read_stamp(cell, near, order), None
+
+
+def as_text(cell: Cell) -> str:
+    """A date or a time as it would be typed."""
+    if isinstance(cell, str):
+        return shown(cell)
+    stamp = read_stamp(cell, date.today())
+    clock = "" if stamp.clock is None else "{:02.0f}:{:02.0f}".format(*divmod(stamp.clock.total_seconds() / 60, 60))
+    return " ".join([*map(str, stamp.days), clock]).strip()
+
+
 def order_of(cells: Iterable[Cell]) -> Order | None:
     """The order of day and month in dates such as 13/01/2027, if those that can only be read one way agree."""
     seen: set[Order] = set()
@@ -79,7 +108,7 @@ def _typed(text: str, near: date, order: Order | None) -> Stamp:
     if found := _CLOCK.search(text):
         text, clock, zone = text[: found.start()].strip(), _clock(found), _zone(found["zone"])
     word, _, rest = text.partition(" ")
-    weekday = _named(word.rstrip("."), _WEEKDAYS, shortest=2)
+    weekday = _named(re.sub(r"(?<=day|wed)s$", "", word.rstrip(".")), _WEEKDAYS, shortest=2)
     text = text if weekday is None else rest
     if not text and (clock is not None or weekday is not None):
         return Stamp(weekday=weekday, clock=clock)

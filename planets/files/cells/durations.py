@@ -1,11 +1,11 @@
-"""From a length of time to a number of slots, always rounded up."""
+"""From a length of time to a number of slots or minutes, always rounded up."""
 
 import math
 import re
 import unicodedata
 from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from functools import cached_property
@@ -23,7 +23,7 @@ _HAIR = 1e-6
 
 
 @dataclass(frozen=True)
-class Stopwatch:
+class Durations:
     """Goes by the wall clock. `unit` is that of a bare number."""
 
     calendar: Calendar
@@ -42,6 +42,23 @@ class Stopwatch:
             if slots <= limits.SLOTS:
                 return slots
         raise BadCell(f"{quoted(cell)} is longer than the limit of {limits.SLOTS:,} slots.", "Check the unit.")
+
+    def minutes(self, cell: Cell, day: float = 24) -> int:
+        """A bare number is hours, unless there is a `unit`. A day has `day` hours."""
+        terms = replace(self, unit=self.unit or "h")._terms(cell)
+        hours = sum(amount * units.HOURS.get(unit, day) for amount, unit in terms)
+        if not hours > 0 or any(unit in units.SLOTS for _, unit in terms):
+            raise BadCell(f"{quoted(cell)} is not a duration.", "Write a time, such as 2.5 h or 90 min.")
+        if hours > 24 * limits.DAYS:
+            raise BadCell(f"{quoted(cell)} is longer than the limit of {limits.DAYS} days.", "Check the unit.")
+        return max(math.ceil(hours * 60 - 0.01), 1)
+
+    def in_hours(self, cell: Cell) -> bool:
+        """Whether it is given in hours or minutes."""
+        return any(unit in units.HOURS for _, unit in self._terms(cell))
+
+    def in_days(self, cell: Cell) -> bool:
+        return any(unit in units.DAYS for _, unit in self._terms(cell))
 
     def _terms(self, cell: Cell) -> list[tuple[float, str]]:
         if isinstance(cell, date) and (cell.year, cell.month) < (1900, 3):  # more than 24 h, in a cell formatted h:mm

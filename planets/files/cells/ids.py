@@ -66,6 +66,11 @@ class Ids:
             return Doubt(found[0], f"{text} is taken for {found[0]}.", "Write the id exactly.")
         return found[0]
 
+    def only(self, text: str) -> str | None:
+        """The id that a text means, if there is just one."""
+        found = self._candidates(text)
+        return found[0] if len(found) == 1 else None
+
     def several(self, cell: Cell) -> tuple[str, ...] | Doubt:
         found = [self.one(piece) for piece in (self._pieces(cell) if isinstance(cell, str) else [cell])]
         ids = tuple(dict.fromkeys(str(each.value if isinstance(each, Doubt) else each) for each in found if each))

@@ -9,8 +9,8 @@ from datetime import date, time, timedelta
 from typing import Self
 
 from planets.errors import did_you_mean
+from planets.files.cells.column import Column
 from planets.files.sheets.sheet import Cell, Unreadable, key, shown
-from planets.files.tables.layout import Column
 from planets.files.units import unit_key, unit_name
 
 _NOTHING = frozenset(("", "-", "--", "–", "—", "none"))

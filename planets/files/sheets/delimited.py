@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -11,7 +11,6 @@ from pathlib import Path
 from planets.errors import Origin, Problem
 from planets.files.disk import Text, decode, refusal
 from planets.files.sheets.sheet import Cell, Dialect, Sheet, check_extent, filled_rows, key
-from planets.files.tables.columns import HEADER_KEYS
 
 _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*[\r\n]', re.IGNORECASE)
@@ -20,13 +19,14 @@ _DAMAGED_WORD = re.compile(r"\w{0,12}\ufffd\w{0,12}")
 _BRACKETS = re.compile(r"[(\[].*")
 
 
-def read_delimited(path: Path, content: bytes) -> Sheet:
+def read_delimited(path: Path, content: bytes, headers: Container[str] = ()) -> Sheet:
+    """`headers` has the keys of the words that are likely to head a column."""
     found = decode(content)
     if found is None or found.text.lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table", "{", "%pdf")):
         remedy = "Give a workbook (.xlsx, .xlsm, .xls or .ods), a CSV file or a folder of CSV files."
         raise refusal(path, "This is neither a workbook nor a table of text, or it is damaged.", remedy)
     declared = _DECLARATION.match(found.text)
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _fitness(found.text, each))
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _fitness(found.text, each, headers))
     rows = filled_rows(_records(path, found.text, delimiter), Origin(str(path)))
     if declared:
         rows.pop(1, None)
@@ -34,12 +34,12 @@ def read_delimited(path: Path, content: bytes) -> Sheet:
     return Sheet(path, "", rows, dialect=Dialect(found.encoding, delimiter), warnings=_encoding_warnings(path, found))
 
 
-def _fitness(text: str, delimiter: str) -> tuple[int, int]:
+def _fitness(text: str, delimiter: str, headers: Container[str]) -> tuple[int, int]:
     """The right separator is the one that brings out a header; failing that, the most cells."""
     rows: list[list[str]] = []
     with suppress(csv.Error):
         rows.extend(islice(csv.reader(io.StringIO(text[:50_000], newline=""), delimiter=delimiter), 50))
-    known = (sum(key(_BRACKETS.sub("", cell)) in HEADER_KEYS for cell in row) for row in rows if len(row) > 1)
+    known = (sum(key(_BRACKETS.sub("", cell)) in headers for cell in row) for row in rows if len(row) > 1)
     return max(known, default=0), sum(map(len, rows))
 
 

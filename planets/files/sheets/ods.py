@@ -11,9 +11,8 @@ from defusedxml.ElementTree import iterparse
 
 from planets.errors import Origin
 from planets.files import limits
-from planets.files.cells.dates import EXCEL_EPOCH
 from planets.files.sheets.number_formats import as_formatted, with_unit
-from planets.files.sheets.sheet import Cell, Merge, Sheet, Unreadable, check_extent, filled_rows
+from planets.files.sheets.sheet import EXCEL_EPOCH, Cell, Merge, Sheet, Unreadable, check_extent, filled_rows
 
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")

@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
 from planets.errors import InputError, Origin, Problem
 from planets.files import limits
 
+EXCEL_EPOCH = datetime(1899, 12, 30)
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 FORMULA_STARTS = ("=", "+", "-", "@")
 _ESCAPED = tuple(f"'{start}" for start in FORMULA_STARTS)  # how a CSV file keeps text from being taken for a formula

@@ -1,7 +1,7 @@
 """A workbook, a CSV file or a folder of them, as named sheets that are read when asked for."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
@@ -25,10 +25,13 @@ class Source(Protocol):
     def sheet(self, name: str) -> Sheet: ...
 
 
-def open_source(path: Path) -> Source:
-    """A file is known by its content: a workbook with the wrong ending still reads."""
+def open_source(path: Path, headers: Container[str] = ()) -> Source:
+    """A file is known by its content: a workbook with the wrong ending still reads.
+
+    `headers` has the keys of likely headers, by which a CSV file's separator is told.
+    """
     if path.is_dir():
-        return _Folder(path)
+        return _Folder(path, headers)
     content = read_bytes(path)
     if not content:
         raise refusal(path, "The file is empty.", "Save or copy it again.")
@@ -38,7 +41,7 @@ def open_source(path: Path) -> Source:
         raise refusal(
             path, "This is not a workbook, or it is damaged.", f"{_SAVE_AGAIN}. If it is CSV, end it in .csv."
         )
-    return _Lone(read_delimited(path, content))
+    return _Lone(read_delimited(path, content, headers))
 
 
 class _Lone:
@@ -50,7 +53,8 @@ class _Lone:
 
 
 class _Folder:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, headers: Container[str]) -> None:
+        self._headers = headers
         try:
             files = sorted(file for file in path.iterdir() if file.suffix.lower() in TEXT_SUFFIXES)
         except OSError as error:
@@ -58,7 +62,7 @@ class _Folder:
         self._path, self.visible = path, {file.name: True for file in files if not file.name.startswith((".", "~"))}
 
     def sheet(self, name: str) -> Sheet:
-        return read_delimited(self._path / name, read_bytes(self._path / name))
+        return read_delimited(self._path / name, read_bytes(self._path / name), self._headers)
 
 
 class _Workbook:

@@ -16,6 +16,7 @@ from planets.files.tables.table import Table
 from planets.words import listing
 
 _MOST_SEARCHED = 50  # sheets
+HEADER_KEYS = frozenset(name for layout in NETWORK_TABLES + WEEK_TABLES for name in layout.by_key)
 _KNOWN_BY_HEADERS = ("nodes", "branches", "jobs", "resources", "settings")
 
 
@@ -48,7 +49,7 @@ def load_tables(path: Path | str, layouts: Sequence[Layout]) -> Book:
     """Find `NETWORK_TABLES` or `WEEK_TABLES`. It does not raise: what went wrong is in the book's `problems`."""
     path = Path(path)
     try:
-        search = _Search(path, open_source(path))
+        search = _Search(path, open_source(path, HEADER_KEYS))
     except InputError as error:
         return Book(path, problems=error.problems, unreadable=frozenset(layout.name for layout in layouts))
     tables, problems, unreadable = {}, list[Problem](), set()
@@ -78,6 +79,7 @@ class _Search:
             or [name for name in self._named(layout, layout.names) if self._fits(layout, name)]
             or [name for name in self._others[:_MOST_SEARCHED] if self._could_be(layout, name)]
         )
+        names = [name for name in names if not layout.lenient or self._fits(layout, name)]
         if not names and layout.required:
             names = self._named(layout, layout.names) or self._last_resort(layout, alone)
         if len(names) > 1:

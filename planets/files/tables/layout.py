@@ -1,47 +1,12 @@
-"""The terms in which tables are declared."""
+"""The terms in which a table is declared."""
 
-from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
-from planets.files import limits
+from planets.files.cells.column import Column as Column
+from planets.files.cells.column import WeekKind
 from planets.files.sheets.sheet import key
-from planets.files.units import Units
-
-Kind = Literal["id", "text", "number", "whole", "flag", "choice", "reference", "list", "slot", "duration", "time"]
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column, or a setting. `also` and `near` are lists, separated by commas."""
-
-    name: str
-    kind: Kind
-    note: str
-    required: bool = False
-    low: float = 0
-    high: float = limits.NUMBER
-    above_low: bool = False  # `low` itself is not allowed
-    units: Units = field(default_factory=dict)  # the first is ours
-    choices: Mapping[str, object] = field(default_factory=dict)  # our word for each value
-    spellings: Mapping[str, str] = field(default_factory=dict)  # other words for a choice
-    also: str = ""  # other headers that mean this column, the surest first
-    near: str = ""  # headers that might: they get a warning
-    attribute: str = ""  # in the model, where that differs from `name`
-    stand_in: object = None  # for a bad cell, so that the rest of its row can still be checked
-
-    @property
-    def field(self) -> str:
-        return self.attribute or self.name
-
-    @property
-    def names(self) -> list[str]:
-        return [self.name, *filter(None, self.also.split(", "))]
-
-    @property
-    def numeric(self) -> bool:
-        return self.kind in ("number", "whole", "duration")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +20,8 @@ class Layout:
     required: bool = False
     also: str = ""
     extras: str = ""  # what its further columns mean, if anything
+    only: WeekKind | None = None
+    lenient: bool = False  # users may have a sheet of this name of their own: without its columns, it is not this table
 
     @property
     def names(self) -> list[str]:

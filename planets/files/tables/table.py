@@ -95,6 +95,11 @@ class Table:
         header, found = " ".join(self.headers[position].split()), self.meanings.get(position)
         return found.column.name if found and not found.rank else header[:60] or letter(position)
 
+    def unit(self, name: str) -> str:
+        """The unit that a column's header names, if it has one that fits."""
+        found = self.meanings[self.columns[name]] if name in self.columns else None
+        return found.unit if found and found.unit_fits else ""
+
     def position(self, label: str) -> int | None:
         """Where a Problem's column is."""
         return self.columns.get(label, next((k for k in range(len(self.headers)) if self.label(k) == label), None))

@@ -13,7 +13,8 @@ from planets.files.tables import columns
 from planets.files.tables.layout import Column, Layout
 from planets.files.units import unit_name
 
-_TEXT_KINDS = ("id", "text", "reference", "list")
+_TEXT_KINDS = ("id", "text", "reference", "list", "hours", "dates")
+_LONGEST_LIST = 255  # characters of a drop-down, in Excel
 _LAST_ROW = 1_048_575
 
 
@@ -116,7 +117,7 @@ class _Page:
                 self.sheet.data_validation(row, 1, row, 1, rule)
 
     def _rule(self, column: Column) -> dict[str, object] | None:
-        if choices := drop_down(column):
+        if (choices := drop_down(column)) and len(",".join(choices)) <= _LONGEST_LIST:
             return {"validate": "list", "source": choices}
         if column.name in ("profile", "gen_profile"):
             return {"validate": "list", "source": "=profiles!$B$1:$Z$1", "error_type": "warning"}
@@ -136,7 +137,7 @@ def default_text(column: Column, default: Any) -> str:
     if column.kind == "flag":
         return "yes" if default else "no"
     if column.kind == "choice":
-        return next(word for word, meant in column.choices.items() if meant == default)
+        return next((word for word, meant in column.choices.items() if meant == default), "")
     return f"{default:g}" if isinstance(default, int | float) else ""
 
 

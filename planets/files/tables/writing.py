@@ -2,35 +2,40 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import datetime, time, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from planets.files.atomic import write_files
+from planets.files.cells.column import Column, WeekKind
+from planets.files.cells.hours import hours_text
 from planets.files.disk import refusal
 from planets.files.sheets.sheet import FORMULA_STARTS, Cell, shown
 from planets.files.tables import columns
-from planets.files.tables.calendar_tables import regular_calendar
 from planets.files.tables.columns import Timing
-from planets.files.tables.layout import Column, Layout
+from planets.files.tables.layout import Layout
+from planets.files.tables.readers.settings import regular_calendar
 from planets.files.tables.template import Grid, workbook_of
 from planets.network.model import Network
-from planets.week.calendar import DAY_START, Calendar
-from planets.week.model import Week
+from planets.week.calendar import DAY_START, WEEKDAYS, Calendar
+from planets.week.horizon import Horizon
+from planets.week.hours import ForecastRow
+from planets.week.model import OPERATOR, Week
 
 _USUAL = ("source", "p_kw", "q_kvar", "r_ohm", "x_ohm", "max_a", "switch", "normal", "description")
 
 
 def write_network(network: Network, path: Path | str) -> Path:
     """To an .xlsx workbook; or, if `path` has no ending, to a folder of CSV files. Returns where it went."""
-    return _write(network_grids(network), Path(path))
+    return _write(network_grids(network), Path(path), columns.NETWORK_TABLES)
 
 
 def write_week(week: Week, path: Path | str) -> Path:
     """To an .xlsx workbook; or, if `path` has no ending, to a folder of CSV files. Returns where it went."""
-    return _write(week_grids(week), Path(path))
+    return _write(week_grids(week), Path(path), columns.WEEK_TABLES)
 
 
 def network_grids(network: Network) -> list[Grid]:
@@ -39,32 +44,83 @@ def network_grids(network: Network) -> list[Grid]:
         [k + 1, *(values[k] if k < len(values) else "" for values in network.profiles.values())] for k in range(count)
     ]
     profiles = Grid(columns.PROFILES, ["slot", *network.profiles], factors)
-    return [_grid(columns.NODES, network.nodes), _grid(columns.BRANCHES, network.branches), profiles]
+    equipment = [_grid(each, rows) for each in columns.EQUIPMENT_TABLES if (rows := getattr(network, each.name))]
+    return [_grid(columns.NODES, network.nodes), _grid(columns.BRANCHES, network.branches), profiles, *equipment]
 
 
 def week_grids(week: Week) -> list[Grid]:
-    timing = _timing(week.calendar)
+    """The tables of its kind of week."""
+    kind: WeekKind = "clock" if week.horizon else "slots"
+    timing = _clock_timing(week.horizon) if week.horizon else _timing(week.calendar)
     values = asdict(timing or Timing(timezone=week.calendar.timezone)) | asdict(week.settings)
     unused = () if timing else ("week_start", "slots", "slot_hours")
-    settings = [[each.name, _cell(values[each.name], each)] for each in columns.ALL_SETTINGS.columns]
+    settings = [each for each in columns.ALL_SETTINGS.columns if each.only in (None, kind) and each.name not in unused]
     slots: list[list[Cell]] = [[k, s.start, s.end, s.work_cost or ""] for k, s in enumerate(week.calendar.slots, 1)]
-    return [
-        _jobs(week),
-        _grid(columns.RESOURCES, week.resources).extended([each.overrides for each in week.resources], sort=True),
-        Grid(columns.SETTINGS, ["setting", "value"], [row for row in settings if row[0] not in unused]),
+    grids = [
+        _jobs(week, kind),
+        _grid(columns.RESOURCES, week.resources, kind).extended([each.overrides for each in week.resources], sort=True),
+        Grid(
+            columns.SETTINGS, ["setting", "value"], [[each.name, _cell(values[each.name], each)] for each in settings]
+        ),
         _grid(columns.GENERATORS, week.generators),
         Grid(columns.SLOTS, list(columns.SLOTS.by_name), [] if timing else slots),
+        Grid(columns.FORECAST, ["time"], [[_when(row, week)] for row in week.forecast]).extended(
+            [row.factors for row in week.forecast]
+        ),
+        Grid(
+            columns.PROTECTED,
+            ["node", "when", "reason"],
+            [[each.node, hours_text(each.when), each.reason] for each in week.protected],
+        ),
+        _grid(columns.LOG, week.log, duration=_length, time=_moment),
     ]
+    return [grid for grid in grids if grid.layout.only in (None, kind)]
 
 
-def _jobs(week: Week) -> Grid:
-    grid = _grid(columns.JOBS, week.jobs)
-    due = grid.headers.index("due")
-    for job, row in zip(week.jobs, grid.rows, strict=True):
-        if job.due is not None and job.due < 1:  # there is no slot 0 to write
-            row[due] = week.calendar.start(1)
-    needs = [{resource.id: "" for resource in week.resources} | dict(job.needs) for job in week.jobs]
+def _jobs(week: Week, kind: WeekKind) -> Grid:
+    if horizon := week.horizon:
+        grid = _grid(
+            columns.JOBS,
+            week.jobs,
+            kind,
+            duration=_length,
+            recall=_length,
+            earliest=lambda minute: _moment(horizon.time(minute)),
+            fixed=lambda minute: _moment(horizon.time(minute)),
+            due=lambda minute: _due(horizon.time(minute)),
+        )
+    else:  # there is no slot 0 to write
+        grid = _grid(
+            columns.JOBS, week.jobs, kind, recall=_length, due=lambda k: k if k > 0 else week.calendar.start(1)
+        )
+    needs = [{each.id: "" for each in week.resources if each.id != OPERATOR} | dict(job.needs) for job in week.jobs]
     return grid.extended(needs)
+
+
+def _length(minutes: int) -> str:
+    return f"{minutes} min" if minutes % 30 or minutes < 60 else f"{minutes / 60:g} h"
+
+
+def _moment(moment: datetime) -> Cell:
+    """A spreadsheet's cell has no offset, and cannot tell midnight from a date alone."""
+    if moment.tzinfo:
+        return moment.isoformat(timespec="minutes")
+    return f"{moment:%Y-%m-%d %H:%M}" if moment.time() == time() else moment
+
+
+def _due(moment: datetime) -> Cell:
+    return moment.date() - timedelta(days=1) if moment.time() == time() else _moment(moment)
+
+
+def _when(row: ForecastRow, week: Week) -> Cell:
+    if row.day and week.horizon:
+        return _moment(week.horizon.time(week.horizon.minute(datetime.combine(row.day, row.at))))
+    return f"{'' if row.weekday is None else WEEKDAYS[row.weekday]} {row.at:%H:%M}".strip()
+
+
+def _clock_timing(horizon: Horizon) -> Timing:
+    start = horizon.start.date() if horizon.start.time() == time() else horizon.start
+    return Timing(clock=True, week_start=start, days=horizon.days, timezone=horizon.timezone)
 
 
 def _timing(calendar: Calendar) -> Timing | None:
@@ -79,12 +135,17 @@ def _timing(calendar: Calendar) -> Timing | None:
     return timing if first.start.time() != time() and regular_calendar(timing) == calendar else None
 
 
-def _grid(layout: Layout, elements: Sequence[object]) -> Grid:
-    """A network's rarer columns are left out where they would be empty."""
+def _grid(
+    layout: Layout, elements: Sequence[object], kind: WeekKind | None = None, **writers: Callable[[Any], Cell]
+) -> Grid:
+    """A network's rarer columns are left out where they would be empty. `writers` go by column."""
     defaults, filled = layout.defaults, {}
-    for column in layout.columns:
+    for column in (each for each in layout.columns if each.only in (None, kind) and not each.read_only):
+        write = writers.get(column.name, partial(_cell, column=column))
+        # On the clock, a job's earliest of 1 is a minute like any other.
+        default = 0 if kind == "clock" and column.name == "earliest" else defaults.get(column.name)
         values = [getattr(element, column.field) for element in elements]
-        cells = ["" if value == defaults.get(column.name) else _cell(value, column) for value in values]
+        cells = ["" if value == default else write(value) for value in values]
         if layout in columns.WEEK_TABLES or column.required or column.name in _USUAL or cells.count("") < len(cells):
             filled[column.name] = cells
     return Grid(layout, list(filled), [list(row) for row in zip(*filled.values(), strict=True)])
@@ -97,16 +158,19 @@ def _cell(value: Any, column: Column) -> Cell:
         return next(word for word, meant in column.choices.items() if meant == value)
     if column.kind == "flag":
         return "yes" if value else "no"
+    if column.kind in ("hours", "dates"):
+        return hours_text(value) if column.kind == "hours" else "; ".join(map(str, value))
     cell: Cell = "; ".join(value) if column.kind == "list" else value
     return cell
 
 
-def _write(grids: list[Grid], path: Path) -> Path:
+def _write(grids: list[Grid], path: Path, layouts: Sequence[Layout]) -> Path:
     if path.suffix.lower() == ".xlsx":
         return write_files({path: workbook_of(grids)})[0]
     if path.suffix and not path.is_dir():
         raise refusal(path, f"Tables cannot be written as {path.suffix}.", "End the name in .xlsx, or name a folder.")
-    files = {path / f"{grid.layout.name}.csv": grid for grid in grids}
+    empty = [Grid(layout, list(layout.by_name), []) for layout in layouts]
+    files = {path / f"{grid.layout.name}.csv": grid for grid in (*empty, *grids)}
     # An empty table is written only to replace one that would otherwise be read with the new ones.
     wanted = {file: grid for file, grid in files.items() if grid.rows or grid.layout.required or file.exists()}
     write_files({file: _csv(grid) for file, grid in wanted.items()})

@@ -9,6 +9,7 @@ from types import NoneType
 from typing import Any, NamedTuple, TypeVar
 
 from planets.errors import Origin, Problem
+from planets.files.cells.column import Column, WeekKind
 from planets.files.cells.ids import read_id
 from planets.files.cells.values import (
     BadCell,
@@ -23,9 +24,8 @@ from planets.files.cells.values import (
 )
 from planets.files.sheets.sheet import Cell, Unreadable, shown
 from planets.files.tables.book import Book
-from planets.files.tables.layout import Column
+from planets.files.tables.readers.shape import shape_problems, shape_warnings
 from planets.files.tables.table import Table
-from planets.files.tables.table_checks import shape_problems, shape_warnings
 
 T = TypeVar("T")
 Parser = Callable[[Cell], object]
@@ -37,14 +37,27 @@ _FLOAT_EXPORT = re.compile(r"\d+\.0")
 class Findings:
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    kind: WeekKind | None = None  # of the week that is being read, once its settings have told
 
     def rows(self, book: Book, name: str) -> "Rows | None":
         """A reader for one of the book's tables, if it is there and what it lacks can be stood in for."""
         if (table := book.tables.get(name)) is None:
             return None
+        if table.layout.only and self.kind not in (None, table.layout.only):
+            if table.rows:
+                self.unused(f"The table {name}", table.layout.only, table.sheet.origin())
+            return None
         self.problems += shape_problems(table)
         hopeless = any(table.layout.by_name[each].stand_in is None for each in table.missing)
         return None if hopeless else Rows(table, self)
+
+    def unused(self, what: str, only: WeekKind, origin: Origin, column: str = "") -> None:
+        """Say that something belongs to the other kind of week."""
+        if only == "clock":
+            message, remedy = "is not used in a week of slots", "To plan on the clock, add the setting clock: yes."
+        else:
+            message, remedy = "is not used on the clock", "Remove it. Use days, hours, off and forecast in its place."
+        self.warnings.append(Problem(f"{what} {message}.", remedy, origin, column))
 
     def add_consequences(self, problems: list[Problem], book: Book) -> None:
         """Add what validation found, except at cells already reported, and with each column as the user heads it."""
@@ -115,6 +128,8 @@ class Rows:
             try:
                 return None if _is_empty(cell, column) else parse(cell)
             except BadCell as bad:
+                if column.lenient:
+                    return Doubt(None, f"{bad.message} The cell is not read.", bad.remedy)
                 return bad.with_traceback(None)
 
         return Field(column, position, read)
@@ -122,7 +137,11 @@ class Rows:
     def fields(self, parsers: Mapping[str, Parser] | None = None) -> list[Field]:
         """The declared columns that are there. `parsers` has those that take more than their kind to read."""
         found = [(position, self.table.meanings[position]) for position in sorted(self.table.columns.values())]
+        found = [(position, each) for position, each in found if self.uses(each.column)]
         return [self.field(each.column, k, (parsers or {}).get(each.column.name), each.factor) for k, each in found]
+
+    def uses(self, column: Column) -> bool:
+        return column.only is None or self.findings.kind in (None, column.only)
 
     def value(self, row: int, how: Field) -> Any:
         """None for an empty cell. A bad one is reported, and gives its column's stand-in."""
@@ -143,7 +162,7 @@ class Rows:
         return self._stand_ins | values
 
     def elements(self, model: Callable[..., T], parsers: Mapping[str, Parser]) -> tuple[T, ...]:
-        """One for each row that has an id. A network can be long, so this goes a column at a time."""
+        """One for each row whose first column can be read. A network is long, so this goes a column at a time."""
         rows, fields, columns = self.table.rows, self.fields(parsers), []
         for how in fields:
             values = list(map(how.read, map(itemgetter(how.position), rows.values())))
@@ -159,8 +178,11 @@ class Rows:
         return tuple(
             model(**record, **self._stand_ins, origin=self.origin(row))
             for row, record in zip(rows, records, strict=True)
-            if "id" in record
+            if self.table.layout.columns[0].field in record
         )
+
+    def all_numbers(self, how: Field) -> bool:
+        return all(isinstance(how.read(cells[how.position]), float) for cells in self.table.rows.values())
 
     def origin(self, row: int) -> Origin:
         return Origin(self._file, self.table.sheet.name, row)
@@ -174,6 +196,10 @@ class Rows:
     def finish(self, claimed: Iterable[int] = ()) -> None:
         """Warn of what was not read. `claimed` has the positions of the extra columns that were."""
         self.findings.warnings += shape_warnings(self.table, frozenset(claimed))
+        for name, position in self.table.columns.items():
+            column, label = self.table.layout.by_name[name], self.table.label(position)
+            if column.only and not self.uses(column) and any(self.table.filled(position)):
+                self.findings.unused(f"The column {label}", column.only, self.origin(self.table.header_row), label)
 
     def _parser(self, column: Column, position: int, factor: float) -> Parser:
         if column.numeric:

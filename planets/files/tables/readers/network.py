@@ -1,15 +1,15 @@
 """A network from its tables."""
 
 from dataclasses import replace
+from typing import Any
 
 from planets.errors import Origin, Problem
 from planets.files import limits
-from planets.files.cells.ids import Ids, read_id
-from planets.files.sheets.sheet import letter
+from planets.files.cells.ids import Ids
 from planets.files.tables.book import Book
-from planets.files.tables.columns import FACTOR
-from planets.files.tables.headers import bare, bracketed_unit
-from planets.files.tables.rows import Findings, Rows
+from planets.files.tables.columns import EQUIPMENT_TABLES
+from planets.files.tables.readers.factors import factor_columns, factor_field
+from planets.files.tables.readers.rows import Findings, Rows
 from planets.files.tables.table import Table
 from planets.network.model import Branch, Network, Node
 from planets.network.validation import is_connectable, network_problems
@@ -21,7 +21,7 @@ def network_from(book: Book, findings: Findings) -> Network | None:
     """As much of the network as can be read, with stand-ins for bad cells; None if a whole table is unusable."""
     own = Findings(list(book.problems), list(book.warnings))
     node_rows, branch_rows, profile_rows = (own.rows(book, name) for name in ("nodes", "branches", "profiles"))
-    names = _profile_names(profile_rows) if profile_rows else {}
+    names = factor_columns(profile_rows) if profile_rows else {}
     nodes = node_rows.elements(Node, dict.fromkeys(("profile", "gen_profile"), Ids(names).one)) if node_rows else ()
     ends = dict.fromkeys(("from", "to"), Ids(node.id for node in nodes).one)
     branches = branch_rows.elements(Branch, ends) if branch_rows else ()
@@ -31,7 +31,14 @@ def network_from(book: Book, findings: Findings) -> Network | None:
     else:
         profiles = dict.fromkeys(used - {""}, _UNKNOWN) if "profiles" in {*book.tables, *book.unreadable} else {}
 
-    network = Network(nodes, branches, profiles, book.name, tuple(own.warnings))
+    network = Network(nodes, branches, profiles, book.name)
+    references = {"node": ends["from"], "branch": Ids(branch.id for branch in branches).one}
+    equipment: dict[str, Any] = {
+        layout.name: rows.elements(layout.model, references)
+        for layout in EQUIPMENT_TABLES
+        if layout.model and (rows := own.rows(book, layout.name))
+    }
+    network = replace(network, warnings=tuple(own.warnings), **equipment)
     if node_rows and not node_rows.table.rows:
         node_rows.complain("The table has no nodes.", "Add a row for each node.", node_rows.table.header_row)
     elif node_rows:
@@ -73,23 +80,13 @@ def _is_at(problem: Problem, table: Table, column: str) -> bool:
     return here and column in table.columns and problem.column == table.label(table.columns[column])
 
 
-def _profile_names(rows: Rows) -> dict[str, int]:
-    names: dict[str, int] = {}
-    for position, header in rows.table.extras.items():
-        name = read_id((bare(header) if bracketed_unit(header) in FACTOR.units else header)[:200])
-        if names.setdefault(name, position) != position:
-            message = f"Columns {letter(names[name])} and {letter(position)} are both {name}."
-            rows.complain(message, "Remove or rename one of them.", rows.table.header_row, position)
-    return names
-
-
 def _profiles(rows: Rows, names: dict[str, int], used: set[str]) -> dict[str, tuple[float, ...]]:
     """A column that no node names, and that is not all factors, is a remark."""
     order, profiles = list((rows.numbered() or {}).values()), {}
     if not order and rows.table.rows:
         return dict.fromkeys(names, _UNKNOWN)
     for name, position in names.items():
-        how = rows.field(FACTOR, position, factor=FACTOR.units.get(bracketed_unit(rows.table.headers[position]), 1))
+        how = factor_field(rows, position)
         values = [how.read(rows.table.rows[row][position]) for row in order]
         while values and values[-1] is None:
             values.pop()

@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any
 
 from planets.files import limits
-from planets.files.cells.durations import Stopwatch
+from planets.files.cells.durations import Durations
 from planets.files.cells.ids import Ids
-from planets.files.cells.times import Clock
+from planets.files.cells.times import ClockTimes, SlotTimes
 from planets.files.sheets.sheet import key, letter
-from planets.files.tables.columns import AMOUNT, JOBS
+from planets.files.tables.columns import AMOUNT
 from planets.files.tables.headers import bare, resembles
-from planets.files.tables.rows import Field, Parser, Rows
-from planets.files.tables.table_checks import doubt_about_extra
+from planets.files.tables.readers.rows import Field, Parser, Rows
+from planets.files.tables.readers.shape import doubt_about_extra
 from planets.week.model import Job, Resource
 from planets.words import listing
 
@@ -21,11 +21,12 @@ _LISTS = ("places", "after", "not_with", "together_with")
 _PLAUSIBLE_NEED = 100
 
 
-def read_jobs(rows: Rows, places: Ids, resources: Sequence[Resource], clock: Clock) -> tuple[Job, ...]:
-    if len(rows.table.rows) > limits.JOBS:
-        rows.complain(f"There are more jobs than the limit of {limits.JOBS:,}.", "Keep only this week's.", None)
+def read_jobs(rows: Rows, places: Ids, resources: Sequence[Resource], times: SlotTimes | ClockTimes) -> tuple[Job, ...]:
+    most = limits.CLOCK_JOBS if isinstance(times, ClockTimes) else limits.JOBS
+    if len(rows.table.rows) > most:
+        rows.complain(f"There are more jobs than the limit of {most:,}.", "Keep only this week's.", None)
         return ()
-    reader, jobs = _JobReader(rows, places, clock), list[Job]()
+    reader, jobs = _JobReader(rows, places, times), list[Job]()
     needs = _need_fields(rows, resources)
     merged = [merge.rows for merge in rows.table.sheet.merges if rows.table.columns["id"] in merge.positions]
     continuing = {row for span in merged for row in span[1 : limits.JOBS]}
@@ -47,29 +48,29 @@ def read_jobs(rows: Rows, places: Ids, resources: Sequence[Resource], clock: Clo
 class _JobReader:
     """A fault's `earliest` and a fixed job's `duration` are read with the rest of the row in mind."""
 
-    def __init__(self, rows: Rows, places: Ids, clock: Clock) -> None:
-        self._rows, table = rows, rows.table
+    def __init__(self, rows: Rows, places: Ids, times: SlotTimes | ClockTimes) -> None:
+        self._rows, self._times, table = rows, times, rows.table
         ids = next(how for how in rows.fields() if how.column.name == "id")
         jobs = Ids(each for _, cell in table.filled(ids.position) if isinstance(each := ids.read(cell), str))
-        unit = table.meanings[table.columns["duration"]].unit if "duration" in table.columns else ""
-        self._stopwatch = Stopwatch(
-            clock.calendar, rows.notation, unit if unit in JOBS.by_name["duration"].units else ""
-        )
+        self._durations = Durations(times.calendar, rows.notation, table.unit("duration"))
         parsers: dict[str, Parser] = {
             **dict.fromkeys(("after", "not_with", "together_with"), jobs.several),
-            **{role: partial(clock.slot, role=role) for role in ("earliest", "due", "fixed")},
+            **{role: partial(times.read, role=role) for role in ("earliest", "due", "fixed")},
             "place": places.several,
-            "duration": self._stopwatch.slots,
+            "duration": self._durations.slots if isinstance(times, SlotTimes) else self._durations.minutes,
+            "recall": Durations(times.calendar, rows.notation, table.unit("recall")).minutes,
         }
         self._planned = rows.fields(parsers)
-        self._faults = rows.fields(parsers | {"earliest": partial(clock.slot, role="fault")})
+        self._faults = rows.fields(parsers | {"earliest": partial(times.read, role="fault")})
 
     def record(self, row: int) -> dict[str, Any]:
         cells = self._rows.table.rows[row]
         peek = {how.column.name: how.read(cells[how.position]) for how in self._planned}
         record = self._rows.record(row, self._faults if peek.get("fault") is True else self._planned)
-        if "fixed" in record and isinstance(peek.get("duration"), int):
-            record["duration"] = self._stopwatch.slots(cells[self._rows.table.columns["duration"]], record["fixed"])
+        if isinstance(self._times, ClockTimes):
+            record.setdefault("earliest", 0)
+        elif "fixed" in record and isinstance(peek.get("duration"), int):
+            record["duration"] = self._durations.slots(cells[self._rows.table.columns["duration"]], record["fixed"])
         return record
 
 

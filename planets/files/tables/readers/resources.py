@@ -1,0 +1,65 @@
+"""Resources from their table."""
+
+from functools import partial
+
+from planets.files.cells.hours import read_dates, read_hours
+from planets.files.cells.times import ClockTimes, SlotTimes
+from planets.files.cells.values import BadCell
+from planets.files.sheets.sheet import key, letter
+from planets.files.tables.columns import AMOUNT
+from planets.files.tables.headers import bare
+from planets.files.tables.readers.rows import Field, Rows
+from planets.week.model import OPERATOR, Resource
+from planets.words import listing
+
+
+def read_resources(rows: Rows, times: SlotTimes | ClockTimes) -> tuple[Resource, ...]:
+    fields = rows.fields({"hours": partial(read_hours, times=times), "off": partial(read_dates, times=times)})
+    by_slot = _override_fields(rows, times) if isinstance(times, SlotTimes) else {}
+    resources = []
+    for row in rows.table.rows:
+        record = rows.record(row, fields)
+        overrides = {slot: value for slot, how in by_slot.items() if (value := rows.value(row, how)) is not None}
+        if "id" in record:
+            if isinstance(times, ClockTimes) and key(record["id"]).removesuffix("s") == OPERATOR:
+                record["id"] = OPERATOR
+            resources.append(Resource(**record, overrides=overrides, origin=rows.origin(row)))
+    rows.finish(rows.table.extras if isinstance(times, SlotTimes) else _unused_overrides(rows, times))
+    return tuple(resources)
+
+
+def _unused_overrides(rows: Rows, times: ClockTimes) -> list[int]:
+    as_slots = SlotTimes(times.calendar, times.order)
+    found = [
+        k for k, header in rows.table.extras.items() if _slots_named(header, as_slots) and any(rows.table.filled(k))
+    ]
+    if found:
+        what = f"The capacity by slot, under {listing(map(rows.table.label, found))},"
+        rows.findings.unused(what, "slots", rows.origin(rows.table.header_row), rows.table.label(found[0]))
+    return found
+
+
+def _override_fields(rows: Rows, times: SlotTimes) -> dict[int, Field]:
+    by_slot: dict[int, Field] = {}
+    top = rows.table.header_row
+    for position, header in rows.table.extras.items():
+        how = rows.field(AMOUNT, position)
+        slots = _slots_named(header, times)
+        has_numbers = any(isinstance(how.read(cell), float) for _, cell in rows.table.filled(position))
+        if has_numbers and times.known and not set(slots) & set(times.calendar.numbers):
+            remedy = f"To override the capacity, head it with a slot from 1 to {len(times.calendar)}."
+            rows.warn(
+                f"{rows.table.label(position)} is not a slot of the week, and has no effect.", remedy, top, position
+            )
+        for slot in slots:
+            if by_slot.setdefault(slot, how) is not how:
+                message = f"Columns {letter(by_slot[slot].position)} and {letter(position)} are both for slot {slot}."
+                rows.complain(message, "Remove one of them.", top, position)
+    return dict(sorted(by_slot.items()))
+
+
+def _slots_named(header: str, times: SlotTimes) -> list[int]:
+    try:
+        return times.slots_named(bare(header))
+    except BadCell:
+        return []
