@@ -6,7 +6,7 @@ import typer
 
 from planets.files.reading import read_network
 from planets.files.tables.writing import write_network, write_week
-from scripts.generate import cable_network, example_case, overhead_network, week_for
+from scripts.generate import cable_network, clock_example, clock_week_for, example_case, overhead_network, week_for
 
 app = typer.Typer(help=__doc__, no_args_is_help=True, add_completion=False)
 
@@ -39,11 +39,20 @@ def week(network: Path, out: Path, jobs: int = 15, jobs_per_feeder: int = 2, slo
 
 
 @app.command()
+def clock_week(
+    network: Path, out: Path, jobs: int = 15, jobs_per_feeder: int = 2, days: int = 7, seed: int = 0
+) -> None:
+    """A week on the clock for any network. The seed also draws the shifts, the rules and the forecast."""
+    write_week(clock_week_for(read_network(network), jobs, seed, days=days, jobs_per_feeder=jobs_per_feeder), out)
+
+
+@app.command()
 def example(folder: Path = Path("data")) -> None:
-    """The example network and week."""
+    """The example network, and its two weeks."""
     network, week = example_case()
     write_network(network, folder / "network")
     write_week(week, folder / "week")
+    write_week(clock_example(network, week.jobs[0].places[0]), folder / "clock-week")
 
 
 app()

@@ -1,11 +1,14 @@
-"""Customers, their generation, and how both vary through a week of three slots a day."""
+"""Customers, their generation, and how both vary through a week."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
+from datetime import time
 
 import numpy as np
 
 from planets.network.model import Node
+from planets.week.hours import ForecastRow
 from scripts.generate.district import District
 
 SLOTS = 21
@@ -18,12 +21,34 @@ _BY_DAY = {
     "works": (0.96, 1, 1, 0.98, 0.9, 0.5, 0.4),
     "solar": (0.7, 1, 0.9, 0.5, 0.8, 1, 0.6),
 }
+# At 00:00, 03:00, 06:00 and so on.
+_BY_HOUR = {
+    "homes": (0.45, 0.35, 0.55, 0.7, 0.65, 0.7, 1, 0.85),
+    "shops": (0.3, 0.3, 0.4, 0.95, 1, 0.95, 0.75, 0.4),
+    "works": (0.55, 0.55, 0.8, 1, 1, 0.95, 0.7, 0.6),
+    "solar": (0, 0, 0, 0.55, 1, 0.55, 0, 0),
+}
 _KW_PER_CUSTOMER = {"homes": 2.2, "shops": 9, "works": 60}
 
 PROFILES = {
     name: tuple(round(day * shift, 3) for day in _BY_DAY[name] for shift in shifts)
     for name, shifts in _BY_SHIFT.items()
 }
+
+
+def forecast(profiles: Iterable[str], weekly: bool = True, minutes: int = 60) -> tuple[ForecastRow, ...]:
+    """A row every so many minutes, for each day of the week or for all alike. An unknown profile is that of homes."""
+    kinds = {name: name if name in _BY_HOUR else "homes" for name in profiles}
+
+    def factor(kind: str, day: int | None, minute: int) -> float:
+        of_day = float(np.interp(minute, range(0, 1440, 180), _BY_HOUR[kind], period=1440))
+        return round(of_day * (1 if day is None else _BY_DAY[kind][day]), 2)
+
+    return tuple(
+        ForecastRow(time(*divmod(minute, 60)), {name: factor(kind, day, minute) for name, kind in kinds.items()}, day)
+        for day in (range(7) if weekly else [None])
+        for minute in range(0, 1440 if kinds else 0, minutes)
+    )
 
 
 def district_nodes(rng: np.random.Generator, district: District, kv: float, mean_kw: float) -> list[Node]:

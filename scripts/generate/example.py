@@ -39,10 +39,10 @@ def example_case() -> tuple[Network, Week]:
         Job(STORY[0], (upper,), 1, "Replace insulators", priority=4, due=12, needs=crew),
         Job(STORY[1], (lower,), 1, "Divert the line for road works", priority=2, fixed=8, needs=crew),
     ]
-    elsewhere = _light_places(rng, network, but_not_near=upper)
+    elsewhere = light_places(rng, network, but_not_near=upper)
     jobs += [draft_job(rng, f"J{number:02}", place) for number, place in enumerate(elsewhere[:13], 3)]
-    located = tuple(_located(network, job) for job in jobs)
-    week = Week(located, Calendar.regular(MONDAY), settings=Settings(move_kwh=100))
+    jobs = [located(network, job) for job in jobs]
+    week = Week(tuple(jobs), Calendar.regular(MONDAY), settings=Settings(move_kwh=100))
     week = with_dates(rng, Case(network, week))
     return network, replace(week, jobs=tuple(replace(job, soft_due=False) for job in week.jobs))
 
@@ -69,7 +69,7 @@ def _neighbouring_sections(network: Network) -> tuple[str, str]:
     return min(found)[1]
 
 
-def _light_places(rng: random.Random, network: Network, but_not_near: str) -> list[str]:
+def light_places(rng: random.Random, network: Network, but_not_near: str) -> list[str]:
     """Up to three lines of each other feeder whose isolation strands few customers, and never two in one zone."""
     heads = feeder_heads(network, network.normal)[network.ends[:, 1]]
     taken = Counter({heads[network.branch_index[but_not_near]]: 3})
@@ -93,7 +93,10 @@ def _without_customers(network: Network, lines: tuple[str, str]) -> Network:
 
 
 def _named(rng: random.Random, network: Network) -> Network:
-    """Each feeder serves one village. The largest shop becomes a hospital, whose energy counts five times."""
+    """Each feeder serves one village. The largest shop becomes a hospital, whose energy counts five times.
+
+    One group of homes in seven has a customer on life support.
+    """
     heads = feeder_heads(network, network.normal).tolist()
     village = dict(zip(sorted(set(heads) - {-1}), _VILLAGES, strict=False))
     unused = {
@@ -105,15 +108,16 @@ def _named(rng: random.Random, network: Network) -> Network:
     nodes = []
     for n, (node, head) in enumerate(zip(network.nodes, heads, strict=True)):
         if node.source:
-            nodes.append(replace(node, name=f"{_SUBSTATIONS[n]} substation"))
+            nodes.append(replace(node, name=f"{_SUBSTATIONS[n]} substation", sk_mva=250))
         elif node is hospital:
             nodes.append(replace(node, name=f"{village[head]} Hospital", weight=5, customers=1))
         else:
             sites = unused.get((head, node.profile))
-            nodes.append(replace(node, name=f"{village[head]} {sites.pop() if sites else f'pole {n + 1}'}"))
+            name = f"{village[head]} {sites.pop() if sites else f'pole {n + 1}'}"
+            nodes.append(replace(node, name=name, life_support=int(node.profile == "homes" and n % 7 == 0)))
     return replace(network, nodes=tuple(nodes), name="example")
 
 
-def _located(network: Network, job: Job) -> Job:
+def located(network: Network, job: Job) -> Job:
     near = network.node(network.branch(job.places[0]).to_node)
     return replace(job, description=f"{job.description} at {near.name}")

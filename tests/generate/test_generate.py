@@ -6,12 +6,14 @@ import pytest
 
 from planets.api import plan_week
 from planets.example import example
+from planets.files.reading import read_week
+from planets.files.tables.writing import write_week
 from planets.network.model import State
 from planets.network.topology import feeder_heads
 from planets.plan.case import Case
 from planets.plan.score import operations
 from planets.plan.validation import case_problems, case_warnings
-from scripts.generate import cable_network, example_case, overhead_network, week_for
+from scripts.generate import cable_network, clock_example, clock_week_for, example_case, overhead_network, week_for
 from scripts.generate.example import STORY
 
 
@@ -56,6 +58,17 @@ def test_in_the_cable_network_voltage_limits_most_transfers():
 def test_the_example_in_data_is_the_generator_s():
     """After a change to the generator, run `python -m scripts.generate example`."""
     assert example() == example_case()
+    network, week = example()
+    assert example(clock=True) == (network, clock_example(network, week.jobs[0].places[0]))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_week_on_the_clock_is_sound_and_reads_back(tmp_path, seed):
+    network = overhead_network(150, generation=0.1)
+    week = clock_week_for(network, 5 + 6 * seed, seed, days=7 + 20 * seed)
+    assert len(week.jobs) == 5 + 6 * seed
+    read = read_week(write_week(week, tmp_path / "week"), network)
+    assert (read, read.warnings) == (week, ())
 
 
 def test_the_example_s_two_jobs_share_their_switching():
