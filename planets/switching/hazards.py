@@ -49,7 +49,9 @@ def back_feeds_in(case: Case, state: State, jobs: Collection[str]) -> dict[str, 
     generating = np.flatnonzero([node.generates for node in network.nodes])
     if not generating.size or not jobs:
         return dict.fromkeys(jobs, ())
-    dead = ~live_nodes(network, state)
+    # A previous plan may name switches and nodes that the network no longer has.
+    running = frozenset(placed for placed in state.generators if placed.node in network.node_index)
+    dead = ~live_nodes(network, State(frozenset(filter(network.branch_index.__contains__, state.open)), running))
     region = components(network, np.logical_and(*dead[network.ends].T))
     near = {job: np.isin(region[generating], region[list(case.areas[job].nodes)]) for job in jobs}
     return {job: tuple(network.nodes[n].id for n in generating[near[job]]) for job in jobs}
