@@ -71,7 +71,7 @@ class Account:
                 entry.sentence(50 if entry.note.heading == "Left out" else 12), entry.note.remedy, Origin(str(path))
             )
             for entry in self.entries
-            if entry.note.heading != "Lumped"
+            if entry.note.heading not in ("Read", "Lumped")
         )
 
 

@@ -1,5 +1,6 @@
 """A network as it is put together from another program's elements, with the account of how that went."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,8 @@ from planets.network.equipment import Capacitor, LineCode, PhaseLoad, Regulator
 from planets.network.model import Branch, Network, Node
 
 Element = TypeVar("Element", Node, Branch)
+
+C_MAX = 1.1  # IEC 60909's voltage factor
 
 _DOUBLED = guessed("One source is enough for a busbar, so these are ordinary nodes")
 _FROZEN = guessed(
@@ -60,6 +63,12 @@ class NetworkBuilder:
     def add_branch(self, branch: Branch) -> str:
         return _add(self.branches, branch)
 
+    def add_regulator(self, regulator: Regulator) -> None:
+        self.regulators.append(replace(regulator, id=_free(regulator.id, {each.id for each in self.regulators})))
+
+    def add_capacitor(self, capacitor: Capacitor) -> None:
+        self.capacitors.append(replace(capacitor, id=_free(capacitor.id, {each.id for each in self.capacitors})))
+
     def add_demand(
         self, id: str, kva: complex, customers: int | None = None, legs: Sequence[str] = (), exponents: complex = 0
     ) -> None:
@@ -86,6 +95,11 @@ class NetworkBuilder:
     def add_fault_current(self, id: str, machine_mva: float | None = None, converter_mva: float | None = None) -> None:
         """What a machine or a converter feeds into a fault at its terminals."""
         self.absorb(id, Node("", 0, machine_sk_mva=machine_mva, converter_sk_mva=converter_mva))
+
+    def add_machine(self, id: str, mva: float, xdss_pu: float, cos_phi: float) -> None:
+        """What a synchronous machine feeds into a fault, with the correction K_G of IEC 60909."""
+        sine = math.sqrt(1 - min(cos_phi, 1) ** 2)
+        self.add_fault_current(id, machine_mva=mva / xdss_pu * (1 + xdss_pu * sine) / C_MAX)
 
     def add_shunt(self, id: str, kva: complex) -> None:
         node = self.nodes[id]
@@ -165,11 +179,16 @@ class NetworkBuilder:
 
 
 def _add(elements: dict[str, Element], element: Element) -> str:
-    id, copy = element.id, 1
-    while id in elements:
-        copy = copy + 1 if copy < 9 else max(copy + 1, len(elements))
-        id = f"{element.id} ({copy})"
-    elements[id] = element if copy == 1 else replace(element, id=id)
+    id = _free(element.id, elements)
+    elements[id] = element if id == element.id else replace(element, id=id)
+    return id
+
+
+def _free(wanted: str, taken: Collection[str]) -> str:
+    id, copy = wanted, 1
+    while id in taken:
+        copy = copy + 1 if copy < 9 else max(copy + 1, len(taken))
+        id = f"{wanted} ({copy})"
     return id
 
 

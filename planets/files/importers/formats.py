@@ -38,6 +38,11 @@ class Format:
 # Where marks or endings overlap, the first format wins.
 FORMATS = (
     Format(
+        "CIM",
+        mark=rb"""xmlns(:cim\s*=|(:\w+)?\s*=\s*["']https?://(iec\.ch/TC57|cim\.ucaiug\.io))""",
+        reader="cim.importer:read_cim",
+    ),
+    Format(
         "a PowerFactory file (DGS or project)",
         ".dgs .pfd .dz",
         rb'(?m)^\W{0,3}\$\$(General|Elm\w+);|<ElmTerm\b|"ElmTerm"\s*:',

@@ -10,6 +10,11 @@ PAIRS = ("ab", "bc", "ca")
 ANY = ""  # whichever phases the node has
 
 
+def in_order(phases: str) -> str:
+    """As a branch has them: `ac` for `ca`, and nothing for all three."""
+    return "".join(sorted(set(phases))).replace(PHASES, "")
+
+
 def legs(phases: str, delta: bool) -> tuple[str, ...]:
     """What a load on these conductors is connected across: 'abc' gives a, b and c, or in delta ab, bc and ca."""
     pairs = tuple(pair for pair in PAIRS if set(pair) <= set(phases or PHASES))

@@ -10,7 +10,6 @@ from planets.files.importers.builder import NetworkBuilder
 from planets.files.importers.held_voltages import Setpoint
 from planets.files.importers.pandapower.tables import BadValue, Record, Tables
 
-_C_MAX = 1.1  # IEC 60909's voltage factor
 _CONSTANT_POWER = guessed("Voltage dependence is not carried over, and the power is held constant, for")
 _BALANCED = guessed("The three phases are added up and taken as balanced, for")
 _IDLE = guessed(
@@ -61,8 +60,7 @@ def _fault_current(record: Record, node: str, builder: NetworkBuilder) -> None:
     """As IEC 60909 has it, where the fields for short circuits are filled in."""
     mva = record.number("sn_mva", 0, least=0) or abs(_kva(record)) / 1e3
     if xdss := record.number("xdss_pu", 0, least=0):
-        sine = math.sqrt(1 - min(record.number("cos_phi", 1, least=0), 1) ** 2)
-        builder.add_fault_current(node, machine_mva=mva / xdss * (1 + xdss * sine) / _C_MAX)
+        builder.add_machine(node, mva, xdss, record.number("cos_phi", 1, least=0))
     elif record.text("generator_type") == "async" and record.has("lrc_pu"):
         builder.add_fault_current(node, machine_mva=mva * record.number("lrc_pu", least=0))
     else:
