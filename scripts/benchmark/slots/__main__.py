@@ -14,9 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median, median_high
 
-from scripts.benchmark.slots.weeks import GENERATED, Files, prepare
+from scripts.benchmark.slots.weeks import GENERATED, PUBLIC, Files, prepare
 
-_DEFAULT_WEEKS = ["synthetic-1200/flat:10", "fukui-1152/flat:10", "cemig-3471/flat:10"]
+_PUBLIC_WEEKS = ["synthetic-1200:10", "fukui-1152:10", "cemig-3471:10"]
+_DEFAULT_WEEKS = _PUBLIC_WEEKS if PUBLIC.is_dir() else [f"{name}:10" for name in GENERATED]
 _COLUMNS = "week|method|limit s|first plan s|best known s|reached|kWh / cost|bound|proven|whole s|outside search s|MB"
 
 
@@ -72,8 +73,8 @@ def cells(runs: list[Run], best: tuple[float, float] | None) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m scripts.benchmark", description=__doc__)
-    weeks = f"NAME:SECONDS, 0 seconds for no limit. A shared week, one with /flat, or {', '.join(GENERATED)}"
+    parser = argparse.ArgumentParser(prog="python -m scripts.benchmark slots", description=__doc__)
+    weeks = f"NAME:SECONDS, 0 seconds for no limit. A public week, or {', '.join(GENERATED)}"
     parser.add_argument("weeks", nargs="*", default=_DEFAULT_WEEKS, help=weeks)
     parser.add_argument("--methods", default="planets,dates-first,plain", help="of these, and replan after planets")
     parser.add_argument("--seeds", type=int, default=3)

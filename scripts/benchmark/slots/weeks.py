@@ -2,16 +2,15 @@
 
 import csv
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from planets import Network, Week, read_network, read_week
+from planets import Network, Week
 from planets.files.tables.writing import write_network, write_week
 from scripts.generate import cable_network, overhead_network, week_for
 from scripts.public_data import data_folder
 
-SHARED = data_folder()
-FLAT = "/flat"
+PUBLIC = data_folder()
 
 
 def _generated(network: Network, jobs: int, seed: int, per_feeder: int) -> tuple[Network, Week]:
@@ -33,20 +32,11 @@ class Files:
 
 
 def prepare(name: str, folder: Path) -> Files:
-    """A generated week, or a shared one. `/flat` after a shared name drops its capacities by slot.
-
-    The best known plans keep no such capacities, so only a flat week is compared with them.
-    """
+    """A generated week, or a public one with its best known score."""
     if name in GENERATED:
         network, week = GENERATED[name]()
         return Files(write_network(network, folder / "network"), write_week(week, folder / "week.xlsx"))
-    shared = name.removesuffix(FLAT)
-    files = Files(SHARED / "networks" / shared, SHARED / "weeks" / f"{shared}.xlsx")
-    if name == shared:
-        return files
-    week = read_week(files.week, read_network(files.network))
-    week = replace(week, resources=tuple(replace(resource, overrides={}) for resource in week.resources))
-    with (SHARED / "best-weeks.csv").open() as table:
-        row = next(row for row in csv.DictReader(table) if row["week"] == shared)
-    best = (float(row["unserved_kwh"]), float(row["cost"])) if row["cost"] else None
-    return Files(files.network, write_week(week, folder / "week.xlsx"), best)
+    with (PUBLIC / "best-weeks.csv").open() as table:
+        row = next((row for row in csv.DictReader(table) if row["week"] == name), None)
+    best = (float(row["unserved_kwh"]), float(row["cost"])) if row else None
+    return Files(PUBLIC / "networks" / name.removesuffix("-generators"), PUBLIC / "weeks" / f"{name}.xlsx", best)
