@@ -7,6 +7,9 @@ import numpy as np
 
 from planets.network.model import Network, Placement, State
 from planets.network.topology import live_nodes
+from planets.plan.model import Step
+
+OPERATIONS = ("open", "close", "trip", "connect", "disconnect")
 
 
 @dataclass
@@ -29,14 +32,20 @@ class Board:
     def state(self) -> State:
         return State(frozenset(self.open), frozenset(self.generators))
 
-    def toggle_switch(self, switch: str) -> list[int]:
-        """Operate a switch. Returns the nodes that went live or dead."""
-        self.open ^= {switch}
-        return self._refresh(self.network.ends[self.network.branch_index[switch]].tolist())
-
-    def toggle_generator(self, placement: Placement) -> list[int]:
-        self.generators ^= {placement}
-        return self._refresh([self.network.node_index[placement.node]])
+    def operate(self, step: Step) -> list[int] | None:
+        """The nodes that a step makes live or dead. None if it is no operation, or one that cannot be done."""
+        network = self.network
+        if step.action in ("open", "close", "trip"):
+            b = network.branch_index.get(step.switch)
+            if b is not None and network.branches[b].switch and (step.switch in self.open) == (step.action == "close"):
+                self.open ^= {step.switch}
+                return self._refresh(network.ends[b].tolist())
+        elif step.action in ("connect", "disconnect") and step.node in network.node_index:
+            placed = Placement(step.generator, step.node)
+            if (placed in self.generators) == (step.action == "disconnect"):
+                self.generators ^= {placed}
+                return self._refresh([network.node_index[step.node]])
+        return None
 
     def live_part(self, seeds: Iterable[int]) -> Part:
         return self.part(n for n in seeds if self.live[n])

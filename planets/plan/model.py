@@ -6,6 +6,7 @@ from datetime import date, datetime
 from typing import Literal
 
 from planets.network.model import State
+from planets.plan.issued import IssuedEvent, IssuedSheet
 
 Action = Literal[
     "open", "close", "trip", "connect", "disconnect",
@@ -117,11 +118,13 @@ class Plan:
     planned_on: date | None = None  # from which notice is counted
     rules: int = 1  # 2 if it keeps the rules for signed sheets
     unbundled: Score | None = None  # of the same jobs, each in an outage of its own
+    sheets: tuple[IssuedSheet, ...] = ()  # the record of what was handed out
+    events: tuple[IssuedEvent, ...] = ()
 
     @property
     def now(self) -> int:
-        """The first slot that has not yet happened."""
-        return self.history.now if self.history else 1
+        """The first slot, or on the clock the first minute, that has not yet happened."""
+        return self.history.now if self.history else 1 if self.slots else 0
 
     def has_begun(self, job: str) -> bool:
         return self.history is not None and self.history.has_begun(job)

@@ -8,8 +8,9 @@ from math import fsum
 from planets.network.model import Floats, Mask
 from planets.network.topology import live_nodes
 from planets.plan.case import Case
+from planets.plan.crews import call_outs, recalls
 from planets.plan.model import Booking, History, Plan, Score
-from planets.plan.timeline import Stretch, Timeline
+from planets.plan.timeline import Timeline
 from planets.week.model import Job, Week
 
 
@@ -105,45 +106,6 @@ def clock_costs(timeline: Timeline, history: History | None = None) -> Costs:
         call_outs=week.settings.call_out_cost * fsum(call_outs(timeline).values()) / 60,
         recalls=week.settings.recall_cost * len(recalls(timeline)),
     )
-
-
-def call_outs(timeline: Timeline) -> dict[str, float]:
-    """For each repair that is worked outside the hours of any of its resources: how many minutes."""
-    case, minutes = timeline.case, {}
-    for job in case.week.jobs:
-        if job.fault and job.id in timeline.sittings:
-            within = [Stretch(start, min(end, case.horizon.minutes)) for start, end in timeline.sittings[job.id]]
-            worked = fsum(max(each.minutes, 0) for each in within)
-            for resource in case.week.resources:
-                if job.needs.get(resource.id):
-                    shifts = case.horizon.intervals(resource.hours, resource.off)
-                    within = [Stretch(max(a, c), min(b, d)) for a, b in within for c, d in shifts if a < d and c < b]
-            minutes[job.id] = worked - fsum(max(each.minutes, 0) for each in within)
-    return {job: outside for job, outside in minutes.items() if outside > 1e-6}
-
-
-def recalls(timeline: Timeline) -> dict[str, list[float]]:
-    """For each job whose crew is recalled for a fault: the minutes at which it hands its area back unfinished.
-
-    That is a release between a fault and the end of its repair, of a permit that was given before the fault. A job
-    that may be split is recalled only if that sitting ends before an hour is up; otherwise it is merely split.
-    """
-    week, found = timeline.case.week, {}
-    faults = [
-        (job.earliest, timeline.sittings[job.id][-1].end if job.id in timeline.sittings else timeline.end)
-        for job in week.jobs
-        if job.fault
-    ]
-    for job in week.jobs:
-        early = [
-            end
-            for start, end in timeline.sittings.get(job.id, [])[:-1]
-            if any(start <= since <= end <= until for since, until in faults)
-            and (job.split in (None, "no") or end - start < 60)
-        ]
-        if early and not job.fault:
-            found[job.id] = early
-    return found
 
 
 def waiting_cost(week: Week, job: Job, booking: Booking) -> float:

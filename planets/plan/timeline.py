@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planets.network.model import Floats, Mask, Placement, State
+from planets.network.model import Floats, Mask, State
 from planets.plan.board import Board
 from planets.plan.case import Case
 from planets.plan.model import Booking, Plan, Sitting, Step
+from planets.plan.violation import TOLERANCE_MINUTES
 from planets.week.model import Week
 
 BACK_ON_MINUTES = 60  # less than this with supply does not end an outage
@@ -30,6 +31,9 @@ class Stretch(NamedTuple):
     @property
     def minutes(self) -> float:
         return self.end - self.start
+
+    def covers(self, other: "Stretch") -> bool:
+        return self.start - TOLERANCE_MINUTES <= other.start and other.end <= self.end + TOLERANCE_MINUTES
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +77,8 @@ class Timeline:
         board, supplied = Board(self.case.network, self.case.network.normal), self.case.normally_live
         stages = [Stage(0.0, self.end, board.state, frozenset(), None)]
         for k, (step, minute) in enumerate(zip(self.steps, self.minutes, strict=True)):
-            if (changed := self._operate(board, step)) is not None:
+            known = step.action != "connect" or step.generator in self.case.week.generator_by_id
+            if known and (changed := board.operate(step)) is not None:
                 start = max(minute, stages[-1].start)
                 stages[-1] = replace(stages[-1], end=start)
                 dead = stages[-1].dead.symmetric_difference(n for n in changed if supplied[n])
@@ -151,19 +156,6 @@ class Timeline:
         dead[list(self.stage_at(minute).dead)] = True
         return dead
 
-    def _operate(self, board: Board, step: Step) -> list[int] | None:
-        network = self.case.network
-        if step.action in ("open", "close", "trip"):
-            is_switch = step.switch in network.branch_index and network.branch(step.switch).switch
-            if is_switch and (step.switch in board.open) == (step.action == "close"):
-                return board.toggle_switch(step.switch)
-        elif step.action in ("connect", "disconnect"):
-            placed = Placement(step.generator, step.node)
-            known = step.generator in self.case.week.generator_by_id and step.node in network.node_index
-            if known and (placed in board.generators) == (step.action == "disconnect"):
-                return board.toggle_generator(placed)
-        return None
-
 
 def step_minutes(week: Week, steps: Iterable[Step]) -> list[float]:
     """When each step is finished. One without a time goes with the step before."""
@@ -198,6 +190,13 @@ def work_minutes(week: Week, job: str) -> int:
     """A job's duration, with the overruns in the log."""
     overruns = sum(entry.minutes for entry in week.log if entry.action == "overrun" and entry.job == job)
     return week.job_by_id[job].duration + overruns
+
+
+def stuck_since(week: Week) -> dict[str, float]:
+    """The switches that the log says would not move, each with the minute."""
+    assert week.horizon is not None
+    entries = sorted(((week.horizon.minute(e.time), e.switch) for e in week.log if e.action == "stuck"), reverse=True)
+    return {switch: minute for minute, switch in entries}
 
 
 def _sittings(week: Week, steps: Sequence[Step], minutes: Sequence[float]) -> dict[str, list[Stretch]]:

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
+import numpy as np
+
 from planets.errors import Origin, Problem, did_you_mean
+from planets.network.flow import Flow
 from planets.network.model import Network
 from planets.network.validation import duplicate_ids, is_connectable, network_problems, network_warnings
 from planets.plan.areas import work_areas
 from planets.plan.case import Case
+from planets.plan.sites import guess_map_units
 from planets.week.model import Job, Week
 from planets.words import counted, listing
 
@@ -18,9 +22,9 @@ def case_problems(case: Case) -> list[Problem]:
     problems = network_problems(case.network) + week_problems(case.network, case.week)
     if problems:
         return problems
-    collapsed = [str(slot) for slot, flow in case.normal_flows.items() if not flow.converged]
+    collapsed = [when for when, flow in _normal_flows(case).items() if not flow.converged]
     if collapsed:
-        message = f"The load flow of the normal state has no solution in slot {listing(collapsed)}."
+        message = f"The load flow of the normal state has no solution {_at(case)} {listing(collapsed)}."
         remedy = "Check the units: kv in kilovolts, p_kw in kilowatts, r_ohm and x_ohm in ohms."
         return [Problem(message, remedy, _table(case.network.nodes[0].origin), "p_kw")]
     return []
@@ -34,7 +38,7 @@ def week_problems(network: Network, week: Week) -> list[Problem]:
         *duplicate_ids(week.generators, "generator"),
         *_unknown_references(network, week),
         *_after_cycles(week),
-        *_short_profiles(network, week),
+        *(() if week.horizon else _profiles(network, week)),
     ]
     if is_connectable(network):
         problems += _sources_in_areas(network, [job for job in week.jobs if not _unknown_places(network, job)])
@@ -45,6 +49,7 @@ def case_warnings(case: Case) -> list[Problem]:
     """What the planner should know about a usable network and week."""
     network, week = case.network, case.week
     warnings = [*network.warnings, *week.warnings, *network_warnings(network), *_normal_breaches(case)]
+    warnings += _guessed_units(case)
     for job in week.jobs:
         for place in job.places:
             if place in network.branch_index and place in network.node_index:
@@ -54,6 +59,30 @@ def case_warnings(case: Case) -> list[Problem]:
             message = f"{job.id} is isolated at the next switches out, because of the lock on {listing(locked)}."
             warnings.append(Problem(message, "", job.origin, "place"))
     return warnings
+
+
+def _normal_flows(case: Case) -> dict[str, Flow]:
+    """By slot. On the clock, by the times at which a profile, or their sum, is highest or lowest."""
+    if not case.week.horizon:
+        return {str(slot): flow for slot, flow in case.normal_flows.items()}
+    periods, names = case.periods, sorted({name for period in case.periods for name in period.factors})
+    factors = np.array([[period.factors.get(name, 1.0) for name in names] for period in periods])
+    total = factors @ [case.network.net_kva(dict.fromkeys(names, 0.0) | {name: 1.0}).real.sum() for name in names]
+    series = np.column_stack([factors, total])
+    extremes = [periods[k] for k in sorted({*series.argmax(axis=0), *series.argmin(axis=0)})]
+    demands = [case.network.net_kva(period.factors) for period in extremes]
+    flows = case.load_flow.solve_demands(case.network.normal, demands)
+    return {case.horizon.label(period.start): flow for period, flow in zip(extremes, flows, strict=True)}
+
+
+def _at(case: Case) -> str:
+    return "at" if case.week.horizon else "in slot"
+
+
+def _guessed_units(case: Case) -> Iterator[Problem]:
+    if case.week.horizon and not case.week.settings.map_units and (units := guess_map_units(case.network)):
+        message = f"The nodes' x and y are taken to be in {units}, for the operators' travel."
+        yield Problem(message, "Set map_units to km, m or degrees.", _table(case.network.nodes[0].origin), "x")
 
 
 def _table(origin: Origin | None) -> Origin | None:
@@ -84,11 +113,17 @@ def _unknown_references(network: Network, week: Week) -> Iterator[Problem]:
                     yield Problem(f"{job.id} names itself.", "Name another job.", job.origin, column)
         for resource in job.needs.keys() - resources:
             yield Problem(f"There is no resource {resource}.", "Add it to the resources table.", job.origin, resource)
-    for generator in week.generators:
-        for node in generator.nodes:
-            if node not in network.node_index:
-                remedy = f"{did_you_mean(node, network.node_index)}Use an id from the nodes table."
-                yield Problem(f"There is no node {node}.", remedy, generator.origin, "nodes")
+    named = [(node, unit.origin, "nodes") for unit in week.generators for node in unit.nodes]
+    for node, origin, column in (*named, *((rule.node, rule.origin, "node") for rule in week.protected)):
+        if node not in network.node_index:
+            remedy = f"{did_you_mean(node, network.node_index)}Use an id from the nodes table."
+            yield Problem(f"There is no node {node}.", remedy, origin, column)
+    switches = [branch.id for branch in network.branches if branch.switch] if week.log else []
+    for entry in week.log:
+        for column, name, known in (("switch", entry.switch, switches), ("job", entry.job, week.job_by_id)):
+            if name and name not in known:
+                remedy = f"{did_you_mean(name, known)}Use the id of a {column}."
+                yield Problem(f"There is no {column} {name}.", remedy, entry.origin, column)
 
 
 def _after_cycles(week: Week) -> Iterator[Problem]:
@@ -104,7 +139,12 @@ def _after_cycles(week: Week) -> Iterator[Problem]:
             after[cycle[0]] = [other for other in after[cycle[0]] if other != cycle[1]]
 
 
-def _short_profiles(network: Network, week: Week) -> Iterator[Problem]:
+def _profiles(network: Network, week: Week) -> Iterator[Problem]:
+    for node in network.nodes:
+        for column, name in (("profile", node.profile), ("gen_profile", node.gen_profile)):
+            if name and name not in network.profiles:
+                remedy = f"{did_you_mean(name, network.profiles)}Add it to the profiles table, or empty the cell."
+                yield Problem(f"There is no profile {name}.", remedy, node.origin, column)
     users = {profile: node for node in reversed(network.nodes) for profile in (node.profile, node.gen_profile)}
     for name, factors in network.profiles.items():
         if name in users and len(factors) < len(week.calendar):
@@ -122,7 +162,7 @@ def _sources_in_areas(network: Network, jobs: list[Job]) -> Iterator[Problem]:
 
 
 def _normal_breaches(case: Case) -> Iterator[Problem]:
-    found = [(slot, b) for slot, flow in case.normal_flows.items() for b in case.rated_limits.breaches(flow)]
+    found = [(slot, b) for slot, flow in _normal_flows(case).items() for b in case.rated_limits.breaches(flow)]
     for kind, column in (("current", "max_a"), ("low voltage", "id"), ("high voltage", "id")):
         if breaches := [(slot, breach) for slot, breach in found if breach.kind == kind]:
             slot, worst = max(breaches, key=lambda pair: abs(pair[1].value / pair[1].limit - 1))
@@ -132,5 +172,5 @@ def _normal_breaches(case: Case) -> Iterator[Problem]:
                 where = case.network.branch(worst.element).origin
             else:
                 what, where = f"has {kind} at {counted(count, 'node')}", case.network.node(worst.element).origin
-            message = f"The normal state already {what}. At worst, in slot {slot}, {worst}."
+            message = f"The normal state already {what}. At worst, {_at(case)} {slot}, {worst}."
             yield Problem(message, "A plan may leave these as they are, but not make them worse.", where, column)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from planets.errors import InputError
+from planets.files.plans.issued_json import issued_events, issued_json, issued_sheets
 from planets.files.plans.json_fields import (
     Fields,
     day,
@@ -65,6 +66,8 @@ def plan_to_json(plan: Plan) -> str:
         "after_week": plan.after_week and _state_json(plan.after_week),
         "history": plan.history and _history_json(plan.history),
         "steps": None if plan.steps is None else [step_json(step) for step in plan.steps],
+        "sheets": issued_json(plan.sheets),
+        "events": issued_json(plan.events),
     }
     lines = [f'  "{key}": {_laid_out(value)}' for key, value in document.items() if value is not None]
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -92,6 +95,8 @@ def read_plan(path: Path | str, week: Week) -> Plan:
         planned_on=top.get("planned_on", day),
         rules=top.get("rules", whole) or 1,
         unbundled=_score(unbundled) if (unbundled := top.part("unbundled")) else None,
+        sheets=issued_sheets(top),
+        events=issued_events(top),
     )
     if top.problems:
         raise InputError(top.problems)

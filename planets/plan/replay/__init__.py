@@ -3,6 +3,6 @@
 A second pair of eyes: it works node by node, and shares only the network and its load flow with the sequencer.
 """
 
-from planets.plan.replay.programme import step_violations
+from planets.plan.replay.slots import step_violations
 
 __all__ = ["step_violations"]

@@ -8,6 +8,8 @@ from planets.plan.case import Case
 from planets.plan.model import Step
 from planets.words import listing
 
+SAFETY_STEPS = ("lock", "test", "earth", "permit", "release", "unearth", "unlock")
+
 
 class Logbook:
     """The tags, tests, earths and permits in force. Only a `full` programme must have the first three."""

@@ -52,6 +52,13 @@ def parallel_faults(board: Board, closed: int) -> Iterator[str]:
         yield f"it makes a parallel across a phase shift of {shift:.0f}°"
 
 
+def paralleling_ties(network: Network, part: Part) -> list[str]:
+    """The normally open switches that lie in a loop of this part, or in a path between two of its infeeds."""
+    ties = [b for b in part.branches if network.branches[b].normally_open]
+    count = _parallels(network, part) if ties else 0
+    return [network.branches[b].id for b in ties if count and _parallels(network, part, without=b) < count]
+
+
 def _parallels(network: Network, part: Part, without: int = -1) -> int:
     """The independent loops that are not there in the normal state."""
     leader: dict[int, int] = dict.fromkeys((n for n in part.infeeds if network.nodes[n].source), _GRID)

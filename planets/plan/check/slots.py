@@ -1,4 +1,4 @@
-"""The solver-free check of a plan's dates and states: one function per rule."""
+"""In slots: a plan's dates, resources and states."""
 
 from collections.abc import Iterator
 from math import fsum
@@ -11,7 +11,9 @@ from planets.network.model import State
 from planets.network.radiality import loops
 from planets.network.topology import live_nodes
 from planets.plan.case import Case
+from planets.plan.check.relations import relation_violations
 from planets.plan.model import Booking, Plan
+from planets.plan.timeline import Stretch
 from planets.plan.violation import Violation
 from planets.week.model import Job
 from planets.words import counted, listing
@@ -23,7 +25,9 @@ def violations(case: Case, plan: Plan) -> list[Violation]:
     """Every rule that the plan's jobs and slots break. Its steps are judged by `planets.plan.replay`."""
     if unreadable := list(reference_violations(case, plan)):
         return unreadable
-    found = [*_dates(case, plan), *_order(case, plan), *_company(case, plan), *_resources(case, plan)]
+    times = {job: [Stretch(booking.start, booking.end + 1)] for job, booking in plan.jobs.items()}
+    begun = set(filter(plan.has_begun, case.week.job_by_id))
+    found = [*_dates(case, plan), *relation_violations(case, times, begun, plan.now), *_resources(case, plan)]
     outages = {job.id: case.outage(plan, job) for job in case.week.jobs}
     for slot in case.slots[plan.now - 1 :]:
         out = [job for job, slots in outages.items() if slot in slots]
@@ -88,34 +92,6 @@ def _booking_faults(case: Case, plan: Plan, job: Job, booking: Booking) -> Itera
         yield f"ends in slot {end}, but is due by slot {job.due}"
     if (start if job.fault else end) > last:
         yield f"runs past the end of the week, to slot {end}"
-
-
-def _order(case: Case, plan: Plan) -> Iterator[Violation]:
-    for rule in case.precedences:
-        first, then = plan.jobs.get(rule.first), plan.jobs.get(rule.then)
-        if then is None or plan.has_begun(rule.then):
-            continue
-        if first is None and rule.stated:
-            yield Violation("order", f"{rule.then} comes after {rule.first}, which is not planned.")
-        elif first is not None and first.end >= then.start:
-            why = "after" if rule.stated else "upstream_first"
-            yield Violation("order", f"{rule.first} must end before {rule.then} starts ({why}).")
-
-
-def _company(case: Case, plan: Plan) -> Iterator[Violation]:
-    for one, other in case.apart:
-        a, b = plan.jobs.get(one), plan.jobs.get(other)
-        if a and b and max(a.start, b.start) <= min(a.end, b.end) and max(a.start, b.start) >= plan.now:
-            yield Violation("overlap", f"{one} and {other} must not overlap (not_with).")
-    for one, other in case.together:
-        a, b = plan.jobs.get(one), plan.jobs.get(other)
-        if plan.has_begun(one) and plan.has_begun(other):
-            continue
-        if a and b:
-            if (a.start - b.start) * (a.end - b.end) > 0:
-                yield Violation("overlap", f"{one} and {other} must run together (together_with).")
-        elif (a or b) and not plan.has_begun(one if a else other):
-            yield Violation("overlap", f"{one} and {other} must run together, but only one is planned.")
 
 
 def _resources(case: Case, plan: Plan) -> Iterator[Violation]:

@@ -1,0 +1,128 @@
+"""The rules for signed sheets (`rules` 2): generation, remote control, earths by position, and warnings to crews.
+
+Only `isolate` and `reconnect` have fixed names. A plan that gives earths their `positions` uses the other names of
+PLANETS too, and is held to them. Any other plan may have its own, so there those rules cannot be checked.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from planets.plan.model import Plan, Step
+from planets.plan.replay.safety import Logbook
+from planets.words import listing
+
+_RELYING = ("test", "earth", "permit")
+
+
+class Precautions:
+    def __init__(self, log: Logbook, plan: Plan) -> None:
+        self.log, self.case = log, log.case
+        self.binding = plan.rules >= 2
+        self.by_name = self.binding and has_positions(plan)
+        self.isolated: defaultdict[str, set[str]] = defaultdict(set)  # jobs by node
+        self.disabled: set[str] = set()
+        self.earths: dict[str, tuple[str, ...]] = {}  # positions by job
+        self.warned: set[str] = set()  # since the last operation
+
+    def enter(self, step: Step) -> None:
+        if step.action == "isolate":
+            self.isolated[step.node].add(step.job)
+        elif step.action == "reconnect":
+            self.isolated[step.node].discard(step.job)
+        elif step.action == "disable":
+            self.disabled.add(step.switch)
+        elif step.action == "enable":
+            self.disabled.discard(step.switch)
+        elif step.action == "earth":
+            self.earths[step.job] = step.positions
+        elif step.action == "unearth":
+            self.earths.pop(step.job, None)
+        elif step.action == "warn":
+            self.warned.add(step.job)
+        elif step.action in ("close", "connect"):
+            self.warned.clear()
+
+    def faults(self, step: Step, energised: list[int]) -> Iterator[tuple[str, bool]]:
+        """Each with whether it makes the plan invalid."""
+        yield from ((fault, self.binding) for fault in self._generation(step))
+        if self.by_name:
+            found = (*self._remote_control(step), *self._earths(step), *self._warnings(energised))
+            yield from ((fault, True) for fault in found)
+        elif step.action == "unearth" and self.case.week.horizon and (others := self._at_work_with(step.job)):
+            yield f"it gives no positions, so it may take off earths that {listing(others)} relies on", False
+
+    def left_on(self, excused: set[str]) -> Iterator[str]:
+        """What is still in force at the end, other than for the jobs that outlast the plan."""
+        for node, jobs in sorted(self.isolated.items()) if self.binding else ():
+            if jobs - excused:
+                yield f"the generation at {node} is never reconnected"
+        locked = {switch for switch, jobs in self.log.tags.items() if jobs}
+        if self.by_name and (switches := sorted(self.disabled - locked)):
+            yield f"the remote control of {listing(switches)} is never restored"
+
+    def _generation(self, step: Step) -> Iterator[str]:
+        if step.action in _RELYING and (nodes := [n for n in self._generating(step.job) if not self.isolated[n]]):
+            yield f"the generation at {listing(nodes)} is not isolated"
+        elif step.action == "isolate" and self.binding and step.node not in self.case.network.node_index:
+            yield f"the network has no node {step.node}" if step.node else "it names no node"
+        elif step.action == "reconnect" and step.job not in self.isolated[step.node]:
+            yield from [f"{step.job} has not isolated the generation at {step.node}"] if self.binding else []
+        elif step.action == "reconnect":
+            last = self.isolated[step.node] == {step.job}
+            for job in sorted(self.log.earthed | self.log.permits):
+                if job == step.job or (last and step.node in self._generating(job)):
+                    yield f"it reconnects {step.node} while the area of {job} is earthed or under permit"
+            if last:
+                self.log.tested -= {job for job in self.log.tested if step.node in self._generating(job)}
+
+    def _remote_control(self, step: Step) -> Iterator[str]:
+        if step.action in _RELYING and (armed := [s for s in self._remote(step.job) if s not in self.disabled]):
+            yield f"the remote control of {listing(armed)} is not disabled"
+        elif step.action in ("open", "close") and step.switch in self.disabled:
+            yield f"the remote control of {step.switch} is still disabled"
+        elif step.action == "enable" and (jobs := sorted(self.log.tags[step.switch])):
+            yield f"{step.switch} is still a point of isolation for {listing(jobs)}"
+
+    def _earths(self, step: Step) -> Iterator[str]:
+        if step.action == "earth" and step.job in self.case.areas:
+            infeeds = [*sorted(self.case.areas[step.job].border), *self._generating(step.job)]
+            if bare := [name for name in infeeds if not any(_names(place, name) for place in step.positions)]:
+                yield f"no earth lies between the work and {listing(bare)}"
+        elif step.action == "unearth":
+            for job, positions in sorted(self.earths.items()):
+                if job != step.job and (shared := [place for place in step.positions if place in positions]):
+                    yield f"{job} still relies on the earth at {listing(shared)}"
+
+    def _warnings(self, energised: list[int]) -> Iterator[str]:
+        network, live = self.case.network, set(energised)
+        for job in sorted(self.log.permits - self.warned) if live else ():
+            border = sorted(self.case.areas[job].border) if job in self.case.areas else []
+            if near := [s for s in border if live.intersection(network.ends[network.branch_index[s]].tolist())]:
+                yield f"it makes the far side of {listing(near)} live, but the crew of {job} is not warned"
+
+    def _generating(self, job: str) -> list[str]:
+        nodes = sorted(self.case.areas[job].nodes) if job in self.case.areas else []
+        return [node.id for n in nodes if (node := self.case.network.nodes[n]).generates]
+
+    def _remote(self, job: str) -> list[str]:
+        border = sorted(self.case.areas[job].border) if job in self.case.areas else []
+        return [switch for switch in border if self.case.network.branch(switch).remote]
+
+    def _at_work_with(self, job: str) -> list[str]:
+        areas = self.case.areas
+        others = sorted(self.log.permits & areas.keys() - {job}) if job in areas else []
+        return [
+            other
+            for other in others
+            if areas[other].border & areas[job].border and areas[other].nodes & areas[job].nodes
+        ]
+
+
+def has_positions(plan: Plan) -> bool:
+    return any(step.positions for step in plan.steps or ())
+
+
+def _names(position: str, name: str) -> bool:
+    """A position ends in the infeed that it guards against: 'N4 side of S2', 'generation at N5'."""
+    return re.search(rf"(^|\s){re.escape(name)}$", position) is not None
