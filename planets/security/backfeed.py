@@ -1,0 +1,120 @@
+"""Back-feeding: which switches to move so that the most customers have supply around some areas that are out."""
+
+from collections.abc import Collection, Iterable
+from functools import cached_property
+
+import numpy as np
+
+from planets.network.flow import LoadFlow
+from planets.network.model import Complexes, Network, State
+from planets.network.topology import live_nodes
+from planets.security.capacity import Capacity, Ratings
+from planets.security.parts import Part, Tracer
+from planets.security.protection import spread
+from planets.security.search import Problem, Search, Solution
+from planets.week.model import Settings
+
+_DEMANDS_KEPT = 32
+
+
+class Backfeeds:
+    """Make it once for a network. Nodes and branches are positions in it."""
+
+    def __init__(self, network: Network, settings: Settings, load_flow: LoadFlow) -> None:
+        self.network, self.settings, self._load_flow = network, settings, load_flow
+        self.tracer, self.ratings = Tracer(network), Ratings(network)
+        self._capacities: dict[tuple[bytes, State | None], Capacity] = {}
+
+    def capacity(self, demands: Complexes, admitted: State | None = None) -> Capacity:
+        """The limits at some rows of demand. What the normal state or an `admitted` one breaks may get no worse."""
+        demands = np.atleast_2d(demands)
+        if (key := (demands.tobytes(), admitted)) not in self._capacities:
+            if len(self._capacities) == _DEMANDS_KEPT:
+                del self._capacities[next(iter(self._capacities))]
+            states = dict.fromkeys([self.network.normal, admitted or self.network.normal])
+            band = self.settings.v_min, self.settings.v_max
+            self._capacities[key] = Capacity(self.ratings, self._load_flow, demands, band, list(states))
+        return self._capacities[key]
+
+    def worth(self, *, weighted: bool) -> list[int]:
+        """Of supplying each node: its customers, and a little for a demand whose customers nobody counted."""
+        nodes = self.network.nodes
+        scale = 100 * (1 + sum(node.has_demand and not node.customers for node in nodes))
+        counts = [node.customers * scale or 100 * node.has_demand for node in nodes]
+        if weighted:
+            return [count and max(round(count * node.weight), 1) for count, node in zip(counts, nodes, strict=True)]
+        return counts
+
+    def positions(self, switches: Iterable[str]) -> frozenset[int]:
+        return frozenset(self.network.branch_index[switch] for switch in switches)
+
+    def ids(self, branches: Iterable[int]) -> frozenset[str]:
+        return frozenset(self.network.branches[b].id for b in branches)
+
+
+class Feeders:
+    """One state, from which many searches can start."""
+
+    def __init__(self, backfeeds: Backfeeds, state: State, capacity: Capacity, worth: list[int]) -> None:
+        self._backfeeds, self._network, self._state = backfeeds, backfeeds.network, state
+        self._capacity, self._worth = capacity, worth
+        self.opened = backfeeds.positions(state.open)
+        self.live: list[bool] = live_nodes(self._network, state).tolist()
+        self._parts: dict[int, Part] = {}
+
+    def backfeed(
+        self,
+        cuts: Collection[int],
+        owed: Collection[int],
+        fixed: Collection[int],
+        out: Collection[int],
+        patience: float,
+    ) -> Solution:
+        """The best switching once the `cuts` are open around the nodes that are `out`.
+
+        It brings back as many of the nodes that are `owed` supply as it can. It takes supply from no other node,
+        unless no state keeps the limits with them all.
+        """
+        worth = self._kept.copy()
+        for n in owed:
+            worth[n] = self._worth[n]
+        ends = [n for b in cuts for n in self._network.ends[b].tolist()]
+        problem = Problem(
+            opened=self.opened.union(cuts),
+            changed=[
+                n for n in (*ends, *(n for n in owed if not self.live[n])) if n not in out and n not in self._islands
+            ],
+            part_at=self._part_at,
+            fixed=self._untouchable.union(cuts, fixed),
+            worth=worth,
+            patience=patience,
+            allowed=self._allowed,
+        )
+        return Search(self._backfeeds.tracer, self._capacity, problem).run()
+
+    @cached_property
+    def _kept(self) -> list[int]:
+        """Each customer who has supply outweighs all who could be given it."""
+        everyone = sum(self._worth) + 1
+        return [(worth and worth + everyone) * live for worth, live in zip(self._worth, self.live, strict=True)]
+
+    @cached_property
+    def _islands(self) -> set[int]:
+        """The nodes that transportable generators supply."""
+        units = [self._network.node_index[placed.node] for placed in self._state.generators]
+        return spread(self._network, units, lambda b: b not in self.opened)
+
+    @cached_property
+    def _untouchable(self) -> frozenset[int]:
+        return frozenset(b for n in self._islands for b, _ in self._network.neighbours[n])
+
+    def _part_at(self, node: int) -> Part:
+        if node not in self._parts:
+            part = self._backfeeds.tracer.part(node, self.opened)
+            self._parts |= dict.fromkeys(part.nodes, part)
+        return self._parts[node]
+
+    def _allowed(self, opened: frozenset[int], feeder: Part) -> bool:
+        """No loop may be made live, as one could be that a fault found closed for a transfer."""
+        ends = self._network.ends
+        return all(self.live[ends[b, 0]] for b in feeder.chords - self._backfeeds.ratings.paralleled)
