@@ -1,7 +1,7 @@
 """Interval load flow: the ranges of voltage and current when each demand is known only so well."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from planets.network.flow import Flow
 from planets.network.interval_arithmetic import Box, Interval
 from planets.network.interval_feeder import Feeder
 from planets.network.limits import Breach, Limits
-from planets.network.model import Floats, Ints, Network, State
-from planets.network.topology import components, infeeds, live_nodes
+from planets.network.model import Floats, Network, State
+from planets.network.per_unit import PerUnit
+from planets.network.topology import independent_feeders, infeeds, live_nodes
 from planets.words import counted, listing
 
 # Every range is widened by far more than the arithmetic can be out, and by less than the limits tolerate.
@@ -33,30 +34,30 @@ class Ranges:
         if not self.bounded:
             return [Breach("collapse")]
         nothing = np.zeros(0)
-        lowest = Flow(True, self.v_pu.low, nothing, self.current_a.high, nothing, nothing.astype(complex), {}, 0.0)
-        highest = replace(lowest, v_pu=self.v_pu.high)
-        return [
-            *(breach for breach in limits.breaches(lowest) if breach.kind != "high voltage"),
-            *(breach for breach in limits.breaches(highest) if breach.kind == "high voltage"),
-        ]
+        volts, amps = self.v_pu, self.current_a.high
+        return limits.breaches(Flow(True, volts.low, nothing, amps, nothing, np.zeros(0, complex), {}, 0.0, volts.high))
 
 
 def flow_ranges(network: Network, state: State, uncertainty: float, slot: int | None = None) -> Ranges:
     """Each node's demand and generation, active and reactive, may each be out by `uncertainty` (0.1 is 10%)."""
+    if network.three_phase:
+        message = "Sure ranges are found for balanced networks only, and this one is solved phase by phase."
+        raise InputError([Problem(message, "Leave out --uncertainty, and try a higher demand instead.")])
     demand, net = network.demand_kva(slot), network.net_kva(slot)
     sizes = sum(np.abs(kva.real) + 1j * np.abs(kva.imag) for kva in (demand, demand - net))
     kva = Box(net, uncertainty * np.asarray(sizes))
-    held = {n: _held_voltage(network, n) for n in infeeds(network, state)}
+    per_unit, roots = PerUnit(network), infeeds(network, state)
+    live = network.closed(state) & live_nodes(network, state)[network.ends[:, 0]]
 
     volts, amps = np.full((2, len(network.nodes)), np.nan), np.zeros((2, len(network.branches)))
-    for branches in _feeders(network, state, list(held)):
-        feeder = Feeder(network, branches, held)
+    for branches in independent_feeders(network, np.flatnonzero(live), roots):
+        feeder = Feeder(per_unit, branches, roots)
         if (found := feeder.magnitudes(kva)) is None:
             amps[:, branches] = np.nan
             continue
         volts[:, feeder.nodes], at_ends = np.split(np.array([found.low, found.high]), [len(feeder.nodes)], axis=1)
         amps[:, branches] = _widened(at_ends.reshape(2, 2, -1).max(axis=1), _MARGIN_A)
-    volts[:, list(held)] = np.abs(list(held.values()))
+    volts[:, roots] = [abs(per_unit.held_voltage(n)) for n in roots]
     return Ranges(not np.isnan(amps).any(), Interval(*_widened(volts, _MARGIN_PU)), Interval(*amps))
 
 
@@ -95,19 +96,6 @@ def parse_uncertainty(text: str) -> float:
             [Problem(f"An uncertainty of {text} is unclear.", f"Write {percent * 100:g}% or {percent:g}%.")]
         )
     return percent / 100
-
-
-def _held_voltage(network: Network, n: int) -> complex:
-    node = network.nodes[n]
-    return complex((node.v_pu if node.source else 1.0) * np.exp(1j * np.radians(node.angle_deg)))
-
-
-def _feeders(network: Network, state: State, held: list[int]) -> list[Ints]:
-    """The live branches, in groups that meet only where the voltage is held, and so do not affect one another."""
-    live = network.closed(state) & live_nodes(network, state)[network.ends[:, 0]]
-    at_held = np.isin(network.ends, held)
-    groups = np.where(at_held, -1, components(network, live & ~at_held.any(axis=1))[network.ends]).max(axis=1)
-    return [np.flatnonzero(live & (groups == group)) for group in np.unique(groups[live])]
 
 
 def _widened(ends: Floats, margin: float) -> Floats:

@@ -127,7 +127,7 @@ class State:
 
 @dataclass(frozen=True)
 class Network:
-    """A distribution network, balanced unless it says otherwise. `profiles` gives each profile's factor in slot 1, 2, ..."""
+    """A distribution network. `profiles` gives each profile's factor in slot 1, 2, ..."""
 
     nodes: tuple[Node, ...]
     branches: tuple[Branch, ...]

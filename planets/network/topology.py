@@ -13,8 +13,12 @@ def components(network: Network, conducting: Mask) -> Ints:
     """A label for each node, the same for nodes that the given branches join."""
     if len(network.nodes) <= _FEW_NODES:
         return _walked_components(network, conducting.tolist())
-    start, end = network.ends[conducting].T
-    size = len(network.nodes)
+    return connected(len(network.nodes), network.ends[conducting])
+
+
+def connected(size: int, edges: Ints) -> Ints:
+    """A label for each vertex of a graph, the same for those that its edges join."""
+    start, end = edges.T
     graph = coo_array((np.ones(len(start), dtype=bool), (start, end)), shape=(size, size))
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
 
@@ -52,6 +56,16 @@ def live_nodes(network: Network, state: State) -> Mask:
     """Which nodes have a closed path to a source or a running generator."""
     labels = components(network, network.closed(state))
     return np.isin(labels, labels[infeeds(network, state)])
+
+
+def independent_feeders(network: Network, branches: Ints, roots: list[int]) -> list[Ints]:
+    """Some branches, in groups that meet only at the roots. Those hold their voltage, so no group affects another."""
+    branches = np.sort(branches)
+    ends = network.ends[branches]
+    at_root, inner = np.isin(ends, roots), np.zeros(len(network.branches), dtype=bool)
+    inner[branches] = ~at_root.any(axis=1)
+    groups = np.where(at_root, -1, components(network, inner)[ends]).max(axis=1)
+    return [branches[groups == group] for group in np.unique(groups)]
 
 
 def substation_nodes(network: Network) -> Mask:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from planets.network.flow import LoadFlow
+from planets.network.limits import Limits
 from planets.network.model import Placement, State
 from scripts.generate import cable_network, overhead_network
 from tests.support import line, network_of, two_feeders
@@ -72,3 +73,29 @@ def test_one_resistive_line_up_to_and_past_its_limit():
     heavy = replace(network, nodes=(network.nodes[0], replace(network.nodes[1], p_kw=2600)))
     collapsed = LoadFlow(heavy).solve(heavy.normal)
     assert not collapsed.converged and np.isnan(collapsed.v_pu).all()
+    assert collapsed.collapsed
+
+
+@pytest.mark.parametrize("tiny_ohm", [1e-300, 1e-12, 1e-9, 1e-7, 1e-5])
+@pytest.mark.parametrize("far_ohm", [12.1, 1.21e7])
+def test_a_tiny_impedance_beside_a_large_one_changes_nothing(tiny_ohm, far_ohm):
+    """The same line at 0.8 pu, between two that are next to nothing."""
+    tiny = {"r_ohm": tiny_ohm, "x_ohm": tiny_ohm}
+    branches = [
+        line("L1", "SUB", "a", **tiny),
+        line("L2", "a", "b", r_ohm=far_ohm, x_ohm=0),
+        line("L3", "b", "c", **tiny),
+    ]
+    network = network_of(branches, {"c": 1600 * 12.1 / far_ohm})
+    flow = LoadFlow(network).solve(network.normal)
+    assert flow.v_pu == pytest.approx([1, 1, 0.8, 0.8], abs=1e-4)
+    assert flow.current_a == pytest.approx(2000 / math.sqrt(3) / 11 * 12.1 / far_ohm, abs=0.02)
+
+
+def test_reactances_that_cancel_are_a_numerical_failure_and_no_collapse():
+    network = network_of(
+        [line("L", "SUB", "a", r_ohm=0, x_ohm=1), line("C", "SUB", "a", r_ohm=0, x_ohm=-1)], {"a": 100}
+    )
+    flow = LoadFlow(network).solve(network.normal)
+    assert not flow.converged and not flow.collapsed
+    assert [breach.kind for breach in Limits.rated(network, 0.9, 1.1).breaches(flow)] == ["unsolved"]
