@@ -15,7 +15,7 @@ _log = logging.getLogger(__name__)
 
 
 def write_files(contents: Mapping[Path, bytes]) -> list[Path]:
-    """Write every file or none, and return where each went.
+    """Write every file or none, and return where each went. They take their places in the order given.
 
     Windows does not let go of a file that is open in Excel. Then `plan.xlsx` goes to `plan (2).xlsx`, with a warning.
     """
@@ -67,7 +67,7 @@ class _Batch:
             raise
 
     def undo(self) -> None:
-        for path, backup in self._backups.items():
+        for path, backup in reversed(self._backups.items()):
             with suppress(OSError):
                 if backup:
                     self._scraps.remove(backup)  # if it cannot be put back, it is at least kept

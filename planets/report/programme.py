@@ -1,57 +1,35 @@
-"""The switching programme as sheets for printing: one for each slot boundary, and one for each job."""
+"""What the page's templates need for the switching sheets."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Any
 
+from planets.network.model import Network
 from planets.plan.model import Step
 from planets.report import wording
 from planets.report.digest import Digest
 from planets.report.job_facts import JobFacts
+from planets.report.sheets import SIGNATORIES, printed_sheets, without_steps
+from planets.report.sheets.rows import Row, running_order, step_row
+from planets.report.wording.paperwork import sheets_changed
 from planets.words import listing
 
-_ALL = 1_000_000  # a list on a safety document is never cut short
+_ALL = 1_000_000
 
 
-@dataclass(frozen=True, slots=True)
-class Sheet:
-    title: str
-    steps: Sequence[tuple[int, Step]]  # each with its number in the whole programme
-    facts: Sequence[tuple[str, str]] = ()
-    hazards: Sequence[str] = ()
+def programme_context(digest: Digest) -> dict[str, Any]:
+    sheets = printed_sheets(digest)
+    return {
+        "sheets": sheets,
+        "signatories": SIGNATORIES,
+        "sheets_changed": list(sheets_changed(digest)),
+        "running_order": list(running_order(digest, (row for sheet in sheets for row in sheet.rows))),
+        "without_steps": without_steps(digest),
+    }
 
 
-def sheets_by_slot(digest: Digest) -> list[Sheet]:
-    calendar = digest.case.week.calendar
-    steps_before = defaultdict(list)
-    for number, step in enumerate(digest.steps, 1):
-        steps_before[step.before_slot].append((number, step))
-    sheets = []
-    for slot, steps in steps_before.items():
-        served = [digest.job_by_id[job] for job in jobs_served(steps) if job in digest.job_by_id]
-        place = f"Before slot {slot}" if slot <= len(calendar) else "After the last slot"
-        past = " (before this replan)" if slot < digest.plan.now else ""
-        title = f"{place}, {wording.when(calendar.start(slot))}{past}"
-        jobs = [("Jobs", listing((facts.job.id for facts in served), _ALL))] if served else []
-        sheets.append(Sheet(title, steps, jobs, [hazard(facts) for facts in served if facts.back_feeds]))
-    return sheets
-
-
-def sheets_by_job(digest: Digest) -> list[Sheet]:
-    return [
-        Sheet(
-            title=": ".join(filter(None, [facts.job.id, facts.job.description])),
-            steps=[(number, digest.steps[number - 1]) for number in facts.steps],
-            facts=job_summary(digest, facts),
-            hazards=[hazard(facts)] if facts.back_feeds else [],
-        )
-        for facts in digest.jobs
-        if facts.steps
-    ]
-
-
-def jobs_served(steps: Sequence[tuple[int, Step]]) -> list[str]:
-    return list(dict.fromkeys(job for _, step in steps for job in (step.job, *step.serves) if job))
+def step_rows(network: Network, steps: Sequence[Step]) -> list[Row]:
+    """Of steps that belong to no plan, such as those of a reconfiguration."""
+    return [step_row(network, number, step) for number, step in enumerate(steps, 1)]
 
 
 def hazard(facts: JobFacts) -> str:

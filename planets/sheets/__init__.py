@@ -29,6 +29,11 @@ class Documents:
         return [sheet for sheet in self.sheets if sheet.change in ("new", "revised")]
 
 
+def with_sheet_numbers(case: Case, plan: Plan, previous: Plan | None = None) -> Plan:
+    """The plan with its record of sheets and calendar events, from which the next replan follows on."""
+    return documents(case, plan, previous).plan
+
+
 def documents(case: Case, plan: Plan, previous: Plan | None = None) -> Documents:
     """Numbers, revisions and events follow on from those of `previous`, or else from the plan's own record."""
     before = documents(case, previous) if previous else None

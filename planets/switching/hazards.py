@@ -35,12 +35,16 @@ def sources_to_isolate(case: Case, job: str) -> tuple[str, ...]:
 
 def earth_positions(case: Case, job: str) -> tuple[str, ...]:
     """One between the work and each infeed."""
-    network = case.network
-    points = isolation_points(network, case.areas[job])
-    return (
-        *(f"{network.nodes[point.inside].id} side of {point.switch}" for point in points),
-        *(f"generation at {node}" for node in sources_to_isolate(case, job)),
-    )
+    at_switches = (earth_at_switch(case.network, point) for point in isolation_points(case.network, case.areas[job]))
+    return (*at_switches, *map(earth_at_generation, sources_to_isolate(case, job)))
+
+
+def earth_at_switch(network: Network, point: IsolationPoint) -> str:
+    return f"{network.nodes[point.inside].id} side of {point.switch}"
+
+
+def earth_at_generation(node: str) -> str:
+    return f"generation at {node}"
 
 
 def back_feeds_in(case: Case, state: State, jobs: Collection[str]) -> dict[str, tuple[str, ...]]:

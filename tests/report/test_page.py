@@ -11,7 +11,7 @@ from planets.report.page import plan_page, reconfiguration_page
 from planets.report.page.assets import STATIC
 from planets.report.page.gantt import gantt_figure, usage_figure
 from planets.report.page.map import FEEDER_COLOURS
-from planets.report.programme import sheets_by_job, sheets_by_slot
+from planets.report.programme import programme_context
 from tests.report.weeks import busy_week, edited
 from tests.support import two_feeders
 
@@ -32,12 +32,11 @@ def test_use_is_drawn_against_each_slots_own_capacity():
     assert shares == pytest.approx([0, 2 / 2, 1 / 3, 0])
 
 
-def test_each_step_is_on_one_slots_sheet_and_on_the_sheet_of_each_job_it_serves():
+def test_each_step_is_once_in_the_running_order_and_on_one_sheet():
     facts = digest(*busy_week())
-    numbered = list(enumerate(facts.steps, 1))
-    assert [pair for sheet in sheets_by_slot(facts) for pair in sheet.steps] == numbered
-    for job, sheet in zip(["J1", "J2"], sheets_by_job(facts), strict=True):
-        assert sheet.steps == [(number, step) for number, step in numbered if job in (step.job, *step.serves)]
+    context, numbered = programme_context(facts), list(enumerate(facts.steps, 1))
+    assert [(row.in_plan, row.step) for _, rows in context["running_order"] for row in rows] == numbered
+    assert sorted(row.in_plan for sheet in context["sheets"] for row in sheet.rows) == [k for k, _ in numbered]
 
 
 def test_a_plan_without_steps_says_so():

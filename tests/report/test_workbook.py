@@ -17,7 +17,7 @@ from planets.week.model import Job
 from tests.report.weeks import busy_week, edited, hostile_week, plan_of, replanned_week, sequenced
 from tests.support import case_of, two_feeders
 
-PROGRAMMES = ("Switching by slot", "Switching by job")
+PROGRAMMES = ("Switching by slot", "Switching sheets")
 
 
 def opened(*week):
@@ -66,7 +66,7 @@ def test_the_programme_has_every_step_in_order_with_room_to_sign(book):
     assert {row[title] for row in rows for title in ("Written by", "Checked by", "Done by", "Actual time")} == {None}
 
 
-@pytest.mark.parametrize(("name", "pages"), [(PROGRAMMES[0], 3), (PROGRAMMES[1], 2)])
+@pytest.mark.parametrize(("name", "pages"), [(PROGRAMMES[0], 3)])
 def test_each_page_of_the_programme_is_a4_and_carries_the_warning(book, name, pages):
     sheet = book[name]
     assert (sheet.page_setup.paperSize, sheet.print_title_rows, sheet["A2"].value) == (9, "$1:$3", AUTHORISATION)
@@ -74,9 +74,9 @@ def test_each_page_of_the_programme_is_a4_and_carries_the_warning(book, name, pa
 
 
 def test_a_back_feed_hazard_is_on_the_sheet_of_its_job(book):
-    first, second = words(book["Switching by job"]).split("Job J2")
-    assert "BACK-FEED" not in first
-    assert "BACK-FEED HAZARD\nGeneration at b" in second
+    first, second = words(book["Sheet 1"]), words(book["Sheet 2"])
+    assert "Back-feed" not in first
+    assert "Back-feed hazard for J2: generation at b" in second
 
 
 def test_an_interrupting_step_is_marked_and_listed():
@@ -129,7 +129,7 @@ def test_a_fault_that_is_left_out_still_has_its_isolation_sheet():
     case = case_of(two_feeders(), [Job("F1", ("f",), 1, fault=True, earliest=4)])
     out = State(frozenset({"S6", "T"}))
     plan = sequenced(case, plan_of(case, {}, {4: out}, deferred={"F1": "No crew."}, after_week=out))
-    assert "Isolated at\nS6." in words(opened(case, plan)["Switching by job"])
+    assert "Points of isolation\nS6 (load-break)." in words(opened(case, plan)["Sheet 1"])
 
 
 @pytest.mark.parametrize(
@@ -178,8 +178,9 @@ def test_the_printed_programme(tmp_path):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     subprocess.run(["soffice", profile, "--headless", "--convert-to", "pdf", "plan.xlsx"], cwd=tmp_path, check=True)
     text = subprocess.check_output(["pdftotext", "-layout", "plan.pdf", "-"], cwd=tmp_path, encoding="utf-8")
-    pages = [page for page in text.split("\f") if "Switching by" in page]
+    pages = [page for page in text.split("\f") if "Switching by" in page or "Switching sheet " in page]
     assert len(pages) >= 5
-    assert all("An authorised person" in page and "No." in page and "Actual" in page for page in pages)
-    assert "Job J1: =1+1" in text
+    assert all("An authorised person" in page for page in pages)
+    assert all("No." in page and "Actual" in page for page in pages if "Lock and tag" in page or "Close" in page)
+    assert "J1: =1+1" in text
     assert "###" not in text

@@ -20,6 +20,7 @@ from planets.report.digest.slots import (
     resource_use,
     slot_facts,
 )
+from planets.sheets import Documents, documents
 from planets.switching.devices import inoperable
 
 
@@ -38,6 +39,11 @@ class Digest:
     outages: Outages
     shared: tuple[SharedSwitching, ...]
     changes: Changes | None  # against `previous`
+    documents: Documents
+
+    @property
+    def on_clock(self) -> bool:
+        return self.case.week.horizon is not None
 
     @property
     def status(self) -> str:
@@ -114,4 +120,5 @@ def digest(case: Case, plan: Plan, previous: Plan | None = None) -> Digest:
         outages=lost,
         shared=tuple(shared_switching(case, plan, jobs)),
         changes=changes(case, plan, previous, lost.notices) if previous else None,
+        documents=documents(case, plan, previous),
     )

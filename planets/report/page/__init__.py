@@ -14,7 +14,7 @@ from planets.report.page.figures import Json
 from planets.report.page.gantt import BARS
 from planets.report.page.map import network_data, scene_data
 from planets.report.page.voltage_profile import profile_figure
-from planets.report.programme import Sheet, sheets_by_job, sheets_by_slot
+from planets.report.programme import programme_context, step_rows
 from planets.week.model import Settings
 
 
@@ -29,8 +29,7 @@ def plan_context(digest: Digest) -> Json:
         "digest": digest,
         "data": board_data(digest),
         "bar_styles": BARS,
-        "by_slot": sheets_by_slot(digest),
-        "by_job": sheets_by_job(digest),
+        **programme_context(digest),
         "new_cuts": _alike(digest.changes.new_cuts if digest.changes else ()),
     }
 
@@ -68,6 +67,6 @@ def reconfiguration_page(
         "new": new[1],
         "opened": sorted(after.open - before.open, key=network.branch_index.__getitem__),
         "closed": sorted(before.open - after.open, key=network.branch_index.__getitem__),
-        "sheet": Sheet("From the present state to the new one", list(enumerate(steps, 1))),
+        "rows": step_rows(network, steps),
     }
     return templates().get_template("reconfiguration.html").render(context)

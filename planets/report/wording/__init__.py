@@ -1,5 +1,6 @@
 """The sentences that the terminal, the workbook and the page have in common. All are plain text."""
 
+from planets.report.digest.scale import day, duration
 from planets.report.wording.changes import consequences, job_change
 from planets.report.wording.headline import completeness, headlines, proof, supply, title
 from planets.report.wording.jobs import generation, remarks, sharing, transfer
@@ -10,6 +11,8 @@ __all__ = [
     "AUTHORISATION",
     "completeness",
     "consequences",
+    "day",
+    "duration",
     "figure",
     "generation",
     "headlines",

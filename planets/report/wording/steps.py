@@ -5,20 +5,28 @@ from planets.words import counted
 
 AUTHORISATION = (
     "An authorised person must check this programme before it is used. "
-    "Unbalance, protection settings and fault levels are not modelled."
+    "Protection settings are not modelled, nor is unbalance unless the network has phases."
 )
 _VERBS = {
     "lock": "Lock and tag",
     "unlock": "Remove tag",  # the lock comes off with the last tag, as the effect says
+    "disable": "Disable remote control",
+    "enable": "Restore remote control",
+    "isolate": "Isolate generation",
+    "reconnect": "Reconnect generation",
     "test": "Test dead",
     "earth": "Apply earths",
     "unearth": "Remove earths",
     "permit": "Issue permit",
     "release": "Release permit",
+    "warn": "Warn the crew",
     "connect": "Connect generator",
     "disconnect": "Disconnect generator",
 }
-_DONE_AT = ("unlock", "test", "earth", "unearth")
+_BEFORE_SWITCH = {
+    **dict.fromkeys(("unlock", "test", "earth", "unearth"), "at"),
+    **dict.fromkeys(("disable", "enable", "trip"), "of"),
+}
 
 
 def verb(step: Step) -> str:
@@ -27,8 +35,9 @@ def verb(step: Step) -> str:
 
 def instruction(step: Step) -> str:
     """What the operator is to do, with its object: 'Lock and tag S12 for J03'."""
-    words = [verb(step), step.generator, step.switch and ("at" if step.action in _DONE_AT else ""), step.switch]
-    return " ".join(filter(None, [*words, step.node and f"at {step.node}", step.job and f"for {step.job}"]))
+    job = step.job and f"{'of' if step.action == 'warn' else 'for'} {step.job}"
+    words = [verb(step), step.generator, step.switch and _BEFORE_SWITCH.get(step.action, ""), step.switch]
+    return " ".join(filter(None, [*words, step.node and f"at {step.node}", job]))
 
 
 def interruption(step: Step) -> str:

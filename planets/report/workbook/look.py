@@ -14,6 +14,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "bold": {"bold": True},
     "centre": {"align": "center"},
     "quiet": {"font_color": "#5F6B76"},
+    "prompt": {"font_size": 7, "font_color": "#5F6B76", "valign": "top"},  # in a box to write in
+    "link": {"font_color": "#0B5CAD", "underline": 1},
     "alert": {"bold": True, "font_color": "#7A2E00", "bg_color": "#FFE9C7"},
     "bar": {"bg_color": "#2F6DA8", "font_color": "white", "bold": True},
     "late": {"bg_color": "#B34700", "font_color": "white", "bold": True},
@@ -21,6 +23,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "new day": {"left": 2},
     "date": {"num_format": "ddd d mmm hh:mm", "align": "center"},
     "full date": {"num_format": "ddd d mmm yyyy hh:mm", "align": "center"},
+    "day": {"num_format": "ddd d mmm yyyy", "align": "center"},
     "weekday": {"num_format": "ddd d, hh:mm", "align": "center"},
     "clock": {"num_format": "hh:mm"},
     "whole": {"num_format": "#,##0_)"},

@@ -1,118 +1,164 @@
-"""The switching programme, to print and sign: whole, by slot, and again as a sheet for each job."""
+"""The switching programme: a list of the sheets, all steps in their running order, and a tab to sign for each sheet."""
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby
+from collections.abc import Iterator, Sequence
 
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.report.job_facts import JobFacts
-from planets.report.workbook.sheet import Book, Cell, Column, Sheet, styled
-from planets.words import listing
+from planets.report.sheets import SIGNATORIES, PrintedSheet, printed_sheets, without_steps
+from planets.report.sheets.rows import Row, running_order
+from planets.report.wording.paperwork import sheets_changed, whom
+from planets.report.workbook.sheet import Book, Cell, Column, Sheet, Styled, styled
 
-_HANDWRITING_PT = 22
-_COLUMNS = (
-    Column("No.", 9, "centre"),
+_HANDWRITING_PT = 24
+_LABEL_COLUMNS = 2
+_TABS_IN_VIEW = 5  # with more sheets than this, the list links to their tabs
+_LIST_COLUMNS = (
+    Column("Sheet", 10, "bold", "centre"),
+    Column("Revision", 10, "centre"),
+    Column("Jobs", 20),
+    Column("First step", 18, "date"),
+    Column("Last step", 18, "date"),
+    Column("Steps", 8, "whole"),
+    Column("Customers off", 26),
+    Column("Depends on sheets", 12),
+)
+_ORDER_COLUMNS = (
+    Column("No.", 8, "centre"),
     Column("Time", 13.5, "weekday"),
-    Column("Action", 22, "bold"),
+    Column("Action", 21, "bold"),
     Column("Switch", 11, "bold"),
-    Column("Location", 15),
+    Column("Location", 14),
     Column("Jobs", 9),
     Column("Effect", 39),
     Column("Highest loading", 8, "percent", "centre"),
     Column("Lowest voltage", 8, "per unit", "centre"),
+    Column("Sheet", 6.5, "centre"),
+    Column("Step", 5.5, "centre"),
+    Column("Who", 10.5),
     Column("Written by", 8),
     Column("Checked by", 9),
-    Column("Done by", 8),
-    Column("Actual time", 8),
+    Column("Done by", 7),
+    Column("Actual time", 7),
 )
+_SHEET_COLUMNS = (
+    Column("No.", 4, "centre"),
+    Column("Planned time", 11, "centre"),
+    Column("Who", 10.5),
+    Column("Action", 20),
+    Column("Location", 12),
+    Column("Effect", 34),
+    Column("Actual time", 7.5),
+    Column("Initials", 7.5),
+)
+_MAIN_ACTIONS = ("open", "close", "trip", "connect", "disconnect", "permit", "release")
 
 
-def by_slot(book: Book, digest: Digest) -> None:
-    sheet = _start(book, "Switching by slot")
-    if not digest.steps:
-        sheet.text(_without_steps(digest), "quiet")
-    for page, (slot, numbers) in enumerate(_by_boundary(digest, range(1, len(digest.steps) + 1))):
+def add(book: Book, digest: Digest) -> None:
+    sheets = printed_sheets(digest)
+    _list_of_sheets(book, digest, sheets)
+    _running_order(book, digest, sheets)
+    book.at_the_end(lambda: _sheets(book, sheets))
+
+
+def _tab(printed: PrintedSheet) -> str:
+    return f"Sheet {printed.sheet.number}"
+
+
+def _list_of_sheets(book: Book, digest: Digest, sheets: Sequence[PrintedSheet]) -> None:
+    columns = [*_LIST_COLUMNS, Column("Change", 16)] if digest.previous else _LIST_COLUMNS
+    tab = Sheet(book, "Switching sheets", columns)
+    tab.title()
+    for sentence in sheets_changed(digest):
+        tab.text(sentence, "bold")
+    tab.table(_listed(digest, sheets), without_steps(digest))
+
+
+def _listed(digest: Digest, sheets: Sequence[PrintedSheet]) -> Iterator[list[Cell]]:
+    for printed in sheets:
+        sheet = printed.sheet
+        others = sorted({step.sheet for line in sheet.lines for step in line.after})
+        yield [
+            Styled(sheet.number, ("link",), tab=_tab(printed)) if len(sheets) > _TABS_IN_VIEW else sheet.number,
+            *(sheet.revision, "; ".join(sheet.jobs), sheet.start, sheet.end, len(sheet.lines)),
+            whom(digest, sheet.notices) if sheet.notices else "none",
+            "; ".join(map(str, others)),
+            styled(sheet.change, "alert", when=sheet in digest.documents.to_approve),
+        ]
+    for old in digest.documents.withdrawn:
+        yield [old.number, old.revision, "; ".join(old.jobs), old.start, *[None] * 4, styled("withdrawn", "alert")]
+
+
+def _running_order(book: Book, digest: Digest, sheets: Sequence[PrintedSheet]) -> None:
+    tab = Sheet(book, "Switching by day" if digest.on_clock else "Switching by slot", _ORDER_COLUMNS)
+    tab.title()
+    tab.text(wording.AUTHORISATION, "alert")
+    tab.header()
+    if not sheets:
+        tab.text(without_steps(digest), "quiet")
+    for page, (heading, rows) in enumerate(running_order(digest, (row for sheet in sheets for row in sheet.rows))):
         if page:
-            sheet.new_page()
-        _boundary(sheet, digest, slot, numbers)
+            tab.new_page()
+        tab.text(heading, "band")
+        for row in rows:
+            tab.row(_in_order(digest, row), *["quiet"] * row.done, least_pt=_HANDWRITING_PT)
 
 
-def by_job(book: Book, digest: Digest) -> None:
-    sheet = _start(book, "Switching by job")
-    # A fault that was left out has no crew, but it is isolated all the same.
-    jobs = [facts for facts in digest.jobs if facts.booking or facts.isolated]
-    if not jobs:
-        sheet.text("No job is planned.", "quiet")
-    for page, facts in enumerate(jobs):
-        if page:
-            sheet.new_page()
-        sheet.text(": ".join(filter(None, [f"Job {facts.job.id}", facts.job.description])), "title")
-        if facts.back_feeds:
-            hazard = f"Generation at {_all(facts.back_feeds)} can make the dead network live."
-            sheet.text(hazard, "cell", "alert", label="BACK-FEED HAZARD", label_columns=2)
-        for label, text in _particulars(digest, facts):
-            sheet.text(text, "cell", label=label, label_columns=2)
-        for slot, numbers in _by_boundary(digest, facts.steps):
-            _boundary(sheet, digest, slot, numbers)
-
-
-def _start(book: Book, name: str) -> Sheet:
-    sheet = Sheet(book, name, _COLUMNS)
-    sheet.title()
-    sheet.text(wording.AUTHORISATION, "alert")
-    sheet.header()
-    return sheet
-
-
-def _without_steps(digest: Digest) -> str:
-    return "This plan has no switching programme." if digest.operations else "No switching is needed."
-
-
-def _all(ids: tuple[str, ...]) -> str:
-    return listing(ids, most=len(ids))
-
-
-def _particulars(digest: Digest, facts: JobFacts) -> Iterator[tuple[str, str]]:
-    job, calendar = facts.job, digest.case.week.calendar
-    work = f"{wording.when(facts.start)} to {wording.when(facts.end)}. " if facts.start and facts.end else ""
-    yield "Work", f"{work}At {_all(job.places)}. {wording.remarks(facts)}".rstrip()
-    locked = tuple(sorted(digest.case.areas[job.id].locked_inside))
-    further_out = f" The border lies further out because of the lock on {_all(locked)}." if locked else ""
-    yield "Isolated at", f"{_all(facts.border) or 'No switch: nothing joins the area to the network'}.{further_out}"
-    yield "Work area", f"{listing(facts.area, most=40)}."
-    for moved in facts.transfers:
-        yield "Transfer", f"{wording.transfer(digest, moved)}."
-    for cut in facts.cuts:
-        whom = wording.who(digest, cut.customers, len(cut.nodes))
-        yield "Cut off", f"{whom}, {wording.span(calendar, cut.slots)}. {cut.cause.text}"
-    extract = "An extract. Carry the steps out in the order of the whole programme, with the other jobs' steps between."
-    yield "Steps", extract if facts.steps else _without_steps(digest)
-
-
-def _by_boundary(digest: Digest, numbers: Iterable[int]) -> Iterator[tuple[int, Iterator[int]]]:
-    return groupby(numbers, key=lambda number: digest.steps[number - 1].before_slot)
-
-
-def _boundary(sheet: Sheet, digest: Digest, slot: int, numbers: Iterable[int]) -> None:
-    calendar, past = digest.case.week.calendar, slot < digest.plan.now
-    heading = f"Before slot {slot}" if slot <= len(calendar) else "After the last slot"
-    moment = wording.when(calendar.start(slot))
-    sheet.text(f"{heading}, {moment}{' (before the replan)' if past else ''}", "band")
-    for number in numbers:
-        sheet.row(_cells(digest, number), *(["quiet"] if past else []), least_pt=_HANDWRITING_PT)
-
-
-def _cells(digest: Digest, number: int) -> list[Cell]:
-    step = digest.steps[number - 1]
+def _in_order(digest: Digest, row: Row) -> list[Cell]:
+    step = row.step
     return [
-        styled(number, "new", when=number in digest.new_steps),
-        step.time or digest.case.week.calendar.start(step.before_slot),
+        styled(row.in_plan, "new", when=row.in_plan in digest.new_steps),
+        row.time,
         " ".join(filter(None, [wording.verb(step), step.job and f"for {step.job}", "(remote)" * step.remote])),
         step.switch or step.generator,
-        step.location or step.node,
+        row.location or step.node,
         "; ".join(step.serves) or step.job,
-        styled("\n".join(filter(None, [step.effect, wording.interruption(step)])), "alert", when=step.interrupts),
+        styled("\n".join(filter(None, [step.effect, row.alert])), "alert", when=row.alert),
         styled(step.max_loading or None, "alert", when=(step.max_loading or 0) > 1),
-        step.min_v_pu,
+        *(step.min_v_pu, row.sheet, row.number, row.who),
         *[None] * 4,
     ]
+
+
+def _sheets(book: Book, sheets: Sequence[PrintedSheet]) -> None:
+    for printed in sheets:
+        tab = Sheet(book, _tab(printed), _SHEET_COLUMNS, portrait=True)
+        tab.running_head(printed.title, wording.AUTHORISATION)
+        _head(tab, printed, book.title)
+        for drawing in printed.diagrams:
+            tab.drawing(drawing)
+        tab.header(freeze=False)
+        for row in printed.rows:
+            action = styled(row.instruction, "bold", when=row.step.action in _MAIN_ACTIONS)
+            cells = [
+                row.number,
+                row.time and wording.when(row.time),
+                row.who,
+                action,
+                row.location,
+                _effect(row),
+                "past" * row.done,
+                None,
+            ]
+            tab.row(cells, *["quiet"] * row.done, least_pt=_HANDWRITING_PT + 6)
+        tab.text(f"End of sheet {printed.sheet.number}.", "quiet")
+
+
+def _head(tab: Sheet, printed: PrintedSheet, plan: str) -> None:
+    tab.text(printed.title, "title")
+    tab.text(plan, "quiet")
+    if printed.standing:
+        tab.text(printed.standing, "alert" if printed.sheet.change in ("new", "revised") else "quiet")
+    for label, text in printed.particulars:
+        tab.text(text, "cell", label=label, label_columns=_LABEL_COLUMNS)
+    hazards = "\n".join(printed.hazards) or "None known from the network's data."
+    tab.text(hazards, "cell", *["alert"] * bool(printed.hazards), label="Hazards", label_columns=_LABEL_COLUMNS)
+    for signatory in SIGNATORIES:
+        tab.merge(0, 1, f"{signatory} by", "cell", "bold")
+        for first, last, prompt in ((2, 3, "Name"), (4, 5, "Signature"), (6, 7, "Date")):
+            tab.merge(first, last, prompt, "cell", "prompt")
+        tab.end_row(_HANDWRITING_PT)
+
+
+def _effect(row: Row) -> Cell:
+    text = "\n".join(filter(None, [row.wait, row.step.effect, row.alert, row.figures]))
+    return styled(text, "alert", when=row.wait or row.alert or (row.step.max_loading or 0) > 1)

@@ -3,14 +3,16 @@
 import io
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from math import isfinite
+from math import ceil, isfinite
 from typing import Any
 
 from xlsxwriter import Workbook
 
+from planets.report.sheets.shapes import Drawing
+from planets.report.workbook.drawing import text_boxes
 from planets.report.workbook.look import FONT, height_pt, properties
 
 _TALLEST_PT = 409
@@ -23,6 +25,7 @@ Value = str | float | datetime | None
 class Styled:
     value: Value
     styles: tuple[str, ...]
+    tab: str = ""  # that a click on it leads to
 
 
 Cell = Value | Styled
@@ -45,6 +48,11 @@ class Book:
         self._file = io.BytesIO()
         self.workbook = Workbook(self._file, {"in_memory": True, "default_format_properties": FONT})
         self._formats: dict[tuple[str, ...], Any] = {}
+        self._last: list[Callable[[], None]] = []
+
+    def at_the_end(self, add_tabs: Callable[[], None]) -> None:
+        """For tabs that come after all the others."""
+        self._last.append(add_tabs)
 
     def format(self, styles: tuple[str, ...]) -> Any:
         if styles not in self._formats:
@@ -52,6 +60,8 @@ class Book:
         return self._formats[styles]
 
     def close(self) -> bytes:
+        for add_tabs in self._last:
+            add_tabs()
         self.workbook.close()
         return self._file.getvalue()
 
@@ -77,11 +87,18 @@ class Sheet:
     def title(self) -> None:
         self.text(f"{self._name}: {self._book.title}", "title")
 
-    def header(self, frozen_columns: int = 0) -> None:
-        """The columns' titles. They and all above them stay on the screen, and repeat on every page."""
+    def running_head(self, title: str, footnote: str) -> None:
+        """For every page. Neither may hold users' text."""
+        self._sheet.set_margins(left=0.5, right=0.4, top=0.65, bottom=0.75)
+        self._sheet.set_header(f"&R&9&B{title}")
+        self._sheet.set_footer(f"&L&7{footnote.replace('. ', '.' + chr(10))}&R&8Page &P of &N")
+
+    def header(self, frozen_columns: int = 0, *, freeze: bool = True) -> None:
+        """The columns' titles, which repeat on every page. With `freeze`, they and all above them stay in view."""
         self.row([column.title for column in self._columns], "head")
-        self._sheet.freeze_panes(self._row, frozen_columns)
-        self._sheet.repeat_rows(0, self._row - 1)
+        self._sheet.repeat_rows(0 if freeze else self._row - 1, self._row - 1)
+        if freeze:
+            self._sheet.freeze_panes(self._row, frozen_columns)
 
     def table(self, rows: Iterable[Sequence[Cell]], if_empty: str, frozen_columns: int = 0) -> None:
         """A header and its rows, with filters."""
@@ -100,10 +117,12 @@ class Sheet:
         for k, (cell, column) in enumerate(zip(cells, self._columns, strict=False)):
             value, own = (cell.value, cell.styles) if isinstance(cell, Styled) else (cell, ())
             look = column.styles + styles + own
+            if isinstance(cell, Styled) and cell.tab:
+                self._sheet.write_url(self._row, k, f"internal:'{cell.tab}'!A1")
             self._write(k, value, look)
             if isinstance(value, str):
                 height = max(height, height_pt(value, column.width, look))
-        self._end_row(height)
+        self.end_row(height)
 
     def text(self, text: str, *styles: str, label: str = "", label_columns: int = 1) -> None:
         """A paragraph across the sheet, after its label if it has one. A very long one takes several rows."""
@@ -111,19 +130,30 @@ class Sheet:
         widths = [column.width for column in self._columns]
         width, label_styles = sum(widths[first:]), (*styles, "bold")
         fits = height_pt(text, width, styles) <= _TALLEST_PT
-        for part in [text] if fits else textwrap.wrap(text, int(10 * width), break_on_hyphens=False):
+        for part in [text] if fits else _in_parts(text, int(10 * width)):
             height = height_pt(part, width, styles)
             if label:
                 self.merge(0, first - 1, label, *label_styles)
                 height = max(height, height_pt(label, sum(widths[:first]), label_styles))
             self.merge(first, last, part, *styles)
-            self._end_row(height)
+            self.end_row(height)
 
     def merge(self, first: int, last: int, value: Value, *styles: str) -> None:
         """One value across some columns of the next row, which is not yet ended."""
         if first < last:
             self._sheet.merge_range(self._row, first, self._row, last, "", self._book.format(styles))
         self._write(first, value, styles)
+
+    def drawing(self, drawing: Drawing) -> None:
+        """In one row, which no page break can cut; or if it is too tall for that, from the top of a page."""
+        height = drawing.height * 0.75 + 8
+        rows = ceil(height / _TALLEST_PT)
+        if rows > 1:
+            self.new_page()
+        for text, options in text_boxes(drawing):
+            self._sheet.insert_textbox(self._row, 0, text, options)
+        for _ in range(rows):
+            self.end_row(height / rows)
 
     def skip(self) -> None:
         self._row += 1
@@ -132,7 +162,7 @@ class Sheet:
         self._breaks.append(self._row)
         self._sheet.set_h_pagebreaks(self._breaks)
 
-    def _end_row(self, height: float) -> None:
+    def end_row(self, height: float) -> None:
         self._sheet.set_row(self._row, min(round(height), _TALLEST_PT))
         self._row += 1
 
@@ -151,3 +181,7 @@ class Sheet:
             sheet.write_number(row, column, value, self._book.format(styles))
         else:
             sheet.write_blank(row, column, None, self._book.format(styles))
+
+
+def _in_parts(text: str, letters: int) -> list[str]:
+    return [part for line in text.splitlines() for part in textwrap.wrap(line, letters, break_on_hyphens=False)]

@@ -1,0 +1,85 @@
+"""Steps as the rows of a sheet, and all of a plan's rows in their running order."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import groupby
+
+from planets.network.model import Network
+from planets.plan.model import Step
+from planets.report import wording
+from planets.report.digest import Digest
+from planets.sheets.model import Reference, SwitchingSheet
+from planets.switching.precautions import in_full
+from planets.switching.wording import location
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Row:
+    number: int  # on its sheet
+    in_plan: int
+    sheet: int = 0
+    step: Step
+    time: datetime | None
+    who: str
+    instruction: str
+    location: str
+    wait: str = ""
+    alert: str
+    figures: str
+    done: bool = False
+
+
+def step_row(network: Network, number: int, step: Step) -> Row:
+    """Of a step by itself. One written by hand gets from the network what it does not say."""
+    known = step.switch in network.branch_index
+    by_control = step.action in ("open", "close") and known and network.branch(step.switch).remote
+    figures = [
+        f"fault level {step.fault_level_ka:.1f} kA" if step.fault_level_ka else "",
+        f"highest loading {step.max_loading:.0%}" if step.max_loading else "",
+        f"lowest voltage {step.min_v_pu:.3f} pu" if step.min_v_pu else "",
+    ]
+    said = ", ".join(filter(None, figures))
+    return Row(
+        number=number,
+        in_plan=number,
+        step=step,
+        time=step.time,
+        who=step.by or ("control" if by_control else "operator"),
+        instruction=wording.instruction(step),
+        location=step.location or location(network, step.switch),
+        alert=wording.interruption(step),
+        figures=said and f"{said[0].upper()}{said[1:]}.",
+    )
+
+
+def sheet_rows(network: Network, sheet: SwitchingSheet) -> list[Row]:
+    return [
+        replace(
+            step_row(network, line.number, line.step),
+            in_plan=line.in_plan,
+            sheet=sheet.number,
+            time=line.time,
+            wait=f"Only after {in_full(map(reference, line.after))}." if line.after else "",
+            done=line.done,
+        )
+        for line in sheet.lines
+    ]
+
+
+def reference(step: Reference) -> str:
+    return f"sheet {step.sheet} step {step.step}"
+
+
+def running_order(digest: Digest, rows: Iterable[Row]) -> Iterator[tuple[str, list[Row]]]:
+    """The rows of all sheets in the plan's order, under a heading for each slot boundary or each day."""
+    calendar = digest.case.week.calendar
+
+    def heading(row: Row) -> str:
+        slot = row.step.before_slot
+        if digest.on_clock and row.time:
+            return wording.day(row.time)
+        place = f"Before slot {slot}" if slot <= len(calendar) else "After the last slot"
+        return f"{place}, {wording.when(calendar.start(slot))}"
+
+    return ((text, list(own)) for text, own in groupby(sorted(rows, key=lambda row: row.in_plan), heading))
