@@ -1,31 +1,23 @@
-"""Loops, and the parallel circuits that only look like loops."""
+"""Loops, apart from those that the normal state may have: doubled circuits, and a meshed grid upstream."""
 
-from collections import Counter, defaultdict
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
-from planets.network.model import Branch, Mask, Network, State
-from planets.network.topology import components, infeeds, live_nodes
-
-if TYPE_CHECKING:
-    import networkx as nx
+from planets.network.doubled import doubled_circuits
+from planets.network.model import Mask, Network, State
+from planets.network.topology import infeeds, is_radial, live_nodes
+from planets.network.upstream import doubled_below, upstream_grid
 
 _GRID = -1  # stands for the transmission grid, which joins all sources
-_CONTACT_OHM = 0.01  # a switch may be given this much, and still be no more than a switch
 
 
 def parallel_circuits(network: Network) -> Mask:
-    """The branches of circuits that normally run in parallel between the same two busbars, with their couplers.
-
-    A busbar is a set of nodes joined without impedance. A circuit is a chain with no load or tee on the way.
-    """
-    closed = network.closed(network.normal)
-    paralleled = np.zeros(len(network.branches), dtype=bool)
-    if _loop_count(network, closed):
-        for mesh in _meshes(network, closed):
-            paralleled[mesh] = _is_parallel(network, mesh)
-    return paralleled
+    """The branches whose loops are allowed: those of doubled circuits, and the closed ones of the upstream grid."""
+    grid = upstream_grid(network)
+    if not grid:
+        return doubled_circuits(network)
+    return (grid.branches & network.closed(network.normal)) | doubled_below(network, grid.nodes)
 
 
 def loops(network: Network, state: State, paralleled: Mask) -> list[list[int]]:
@@ -35,13 +27,12 @@ def loops(network: Network, state: State, paralleled: Mask) -> list[list[int]]:
     """
     live = network.closed(state) & live_nodes(network, state)[network.ends[:, 0]]
     roots = infeeds(network, state)
-    joined_roots = len(roots) - len(set(components(network, live)[roots].tolist()))
-    if not joined_roots and _loop_count(network, live) == _loop_count(network, live & paralleled):
+    if is_radial(network, live, paralleled, roots):
         return []
     return [[] for _ in range(len(roots) - len(set(roots)))] + trace_loops(network, live, paralleled, roots)
 
 
-def trace_loops(network: Network, conducting: Mask, paralleled: Mask, roots: list[int]) -> list[list[int]]:
+def trace_loops(network: Network, conducting: Mask, paralleled: Mask, roots: Sequence[int]) -> list[list[int]]:
     """The loops among some branches, the roots counting as joined. The branch that closes a loop comes last in it."""
     import networkx as nx
 
@@ -61,64 +52,10 @@ def trace_loops(network: Network, conducting: Mask, paralleled: Mask, roots: lis
     for b in np.flatnonzero(conducting & paralleled).tolist():
         join(ends[b][0], ends[b][1], b)
     for root in dict.fromkeys(roots):
-        join(_GRID, root, None)
+        if not (network.nodes[root].source and joined[root] == joined[_GRID]):  # the upstream grid may join sources
+            join(_GRID, root, None)
     # Switches go last, and ties last of all, so that a loop is blamed on something that can be opened.
     others = np.flatnonzero(conducting & ~paralleled).tolist()
     for b in sorted(others, key=lambda b: (network.branches[b].normally_open, network.branches[b].operable)):
         join(ends[b][0], ends[b][1], b)
     return found
-
-
-def _loop_count(network: Network, conducting: Mask) -> int:
-    return int(conducting.sum()) - len(network.nodes) + int(components(network, conducting).max()) + 1
-
-
-def _meshes(network: Network, conducting: Mask) -> list[list[int]]:
-    """The branches of each part that stays connected when any one node is taken out."""
-    import networkx as nx
-
-    between = defaultdict(list)
-    for b in np.flatnonzero(conducting).tolist():
-        between[frozenset(network.ends[b].tolist())].append(b)
-    graph: nx.Graph = nx.Graph(tuple(pair) for pair in between if len(pair) == 2)
-    blocks = (
-        [b for pair in block for b in between[frozenset(pair)]] for block in nx.biconnected_component_edges(graph)
-    )
-    return [block for block in blocks if len(block) > 1]
-
-
-def _is_parallel(network: Network, mesh: list[int]) -> bool:
-    import networkx as nx
-
-    inside = set(mesh)
-    degree = Counter(network.ends[mesh].ravel().tolist())
-    loaded = {n for n in degree if network.nodes[n].p_kw or network.nodes[n].q_kvar or network.nodes[n].gen_kw}
-    tees = {
-        n
-        for n in degree
-        if any(b not in inside and not network.branches[b].normally_open for b, _ in network.neighbours[n])
-    }
-    terminals = loaded | tees | {n for n in degree if network.nodes[n].source}
-    circuits = [b for b in mesh if not _is_coupler(network.branches[b])]
-    if not circuits:  # a ring busbar, or a doubled link; but a ring of customers is a loop, with impedance or without
-        return len(terminals) <= 2 or (not loaded and not all(map(_is_coupler, network.branches)))
-
-    busbar = nx.utils.UnionFind()
-    for b in inside.difference(circuits):
-        busbar.union(*network.ends[b].tolist())
-    graph = nx.MultiGraph([tuple(busbar[n] for n in network.ends[b].tolist()) for b in circuits])
-    dead_ends = {n for n in graph if len(graph[n]) == 1}  # a doubled line may end at a busbar with nothing on it
-    _join_chains(graph, dead_ends | {busbar[n] for n in terminals})
-    return not nx.number_of_selfloops(graph) and bool(nx.is_tree(nx.Graph(graph)))
-
-
-def _is_coupler(branch: Branch) -> bool:
-    return abs(complex(branch.r_ohm, branch.x_ohm)) <= (_CONTACT_OHM if branch.switch else 0)
-
-
-def _join_chains(graph: "nx.MultiGraph", terminals: set[int]) -> None:
-    for joint in [n for n in graph if n not in terminals]:
-        sides = [other for _, other in graph.edges(joint)]
-        if len(sides) == 2 and joint not in sides:
-            graph.remove_node(joint)
-            graph.add_edge(*sides)

@@ -1,11 +1,18 @@
 """Who is connected to whom: zones, supply and feeders."""
 
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from planets.network.model import Ints, Mask, Network, State
 
+LOW_VOLTAGE_KV = 1.0  # below this there are no feeders, only customers
+
+_HIGH_VOLTAGE_KV = 40.0
+_STEP = 1.2  # nominal voltages that are closer than this, such as 20 and 21 kV, are one level
 _FEW_NODES = 200  # up to here, a plain walk is done before SciPy has built its matrix
 
 
@@ -35,6 +42,22 @@ def _walked_components(network: Network, conducting: list[bool]) -> Ints:
                         labels[far] = label
                         reached.append(far)
     return np.array(labels, dtype=np.intp)
+
+
+def loop_count(network: Network, conducting: Mask) -> int:
+    return int(conducting.sum()) - len(network.nodes) + int(components(network, conducting).max()) + 1
+
+
+def is_radial(network: Network, conducting: Mask, paralleled: Mask, roots: Sequence[int]) -> bool:
+    """Whether these branches make no loop, nor a path between two roots, but those that the `paralleled` ones make.
+
+    A generator may be joined to no other root at all.
+    """
+    whole, allowed = components(network, conducting), components(network, conducting & paralleled)
+    sources = {n for n in roots if network.nodes[n].source}
+    apart = len({int(allowed[n]) for n in sources}) + len(roots) - len(sources)
+    joins = int((conducting & ~paralleled).sum())
+    return len(set(whole[list(roots)].tolist())) == apart and int(allowed.max() - whole.max()) == joins
 
 
 def inseparable(network: Network) -> Mask:
@@ -68,20 +91,43 @@ def independent_feeders(network: Network, branches: Ints, roots: list[int]) -> l
     return [branches[groups == group] for group in np.unique(groups)]
 
 
+def upper_levels(network: Network, among: Mask) -> Iterator[Mask]:
+    """Of these nodes, the ones above the feeders: the highest voltage level, then that with the next, and so on.
+
+    A level is above the feeders if it steps down to medium voltage, and is either high voltage itself or passes most
+    of the demand on that way. So one step-down transformer does not make a feeder a grid.
+    """
+    kv, closed = network.kv, network.closed(network.normal)
+    medium = among & (kv >= LOW_VOLTAGE_KV)
+    levels = np.unique(kv[medium])[::-1].tolist()
+    for level, next_level in pairwise(levels):
+        if level < next_level * _STEP:
+            continue
+        high = kv >= level
+        below = components(network, closed & ~high[network.ends].any(axis=1))
+        kw = np.maximum(network.demand_kva().real, 0) * among
+        if level <= _HIGH_VOLTAGE_KV and kw[np.isin(below, below[medium & ~high])].sum() <= kw.sum() / 2:
+            return
+        labels = components(network, high[network.ends].all(axis=1))
+        yield high & np.isin(labels, labels[network.sources[among[network.sources]]])
+
+
 def substation_nodes(network: Network) -> Mask:
-    """The sources, and the busbars that their transformers feed."""
+    """The sources, the voltage levels above the feeders, and the busbars that their transformers feed."""
     inside = np.zeros(len(network.nodes), dtype=bool)
     couplers = np.array([branch.zero_impedance for branch in network.branches], dtype=bool)
     joining = (network.transformers | couplers) & network.closed(network.normal)
     labels = components(network, joining)
     windings = network.ends[network.transformers & joining].ravel()
-    inside[np.isin(labels, np.intersect1d(labels[network.sources], labels[windings]))] = True
+    above = np.any([inside, *upper_levels(network, ~inside)], axis=0)
+    supply = np.append(labels[network.sources], labels[above])
+    inside[np.isin(labels, np.intersect1d(supply, labels[windings]))] = True
     # The stub between a feeder's breaker and its cable belongs to the feeder.
     for n in np.flatnonzero(inside):
         around = network.neighbours[n]
         if len(around) == 2 and not all(joining[b] or couplers[b] for b, _ in around) and n not in windings:
             inside[n] = False
-    inside[network.sources] = True
+    inside[network.sources] = inside[above] = True
     return inside
 
 

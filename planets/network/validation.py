@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
+import numpy as np
+
 from planets.errors import Origin, Problem, did_you_mean
 from planets.network.model import Network
 from planets.network.radiality import parallel_circuits, trace_loops
 from planets.network.topology import live_nodes
+from planets.network.upstream import upstream_grid
 from planets.words import counted, listing
 
 
@@ -49,6 +52,20 @@ def is_connectable(network: Network) -> bool:
 
 def network_warnings(network: Network) -> list[Problem]:
     """What is odd about a usable network."""
+    return [*_upstream_note(network), *_unsupplied_demand(network)]
+
+
+def _upstream_note(network: Network) -> list[Problem]:
+    if not (grid := upstream_grid(network)):
+        return []
+    levels = listing(f"{kv:g}" for kv in np.unique(network.kv[grid.nodes])[::-1])
+    switches = sum(network.branches[b].switch is not None for b in np.flatnonzero(grid.branches))
+    size = f"{counted(int(grid.nodes.sum()), 'node')} and {counted(switches, 'switch', 'switches')}"
+    message = f"The grid at {levels} kV is meshed, so it is kept as it is: {size}."
+    return [Problem(message, "It counts in the load flow. A job inside it is left out.")]
+
+
+def _unsupplied_demand(network: Network) -> list[Problem]:
     live = live_nodes(network, network.normal)
     dark = [node for node, fed in zip(network.nodes, live, strict=True) if node.has_demand and not fed]
     if not dark:
