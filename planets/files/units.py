@@ -31,6 +31,7 @@ SPEED: Units = {"km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344}
 _FAMILIES = (KV, KW, KVAR, KVA, KWH, OHM, AMPERE, MICROSIEMENS, PER_UNIT, DEGREE, HOURS, SLOTS, DAYS, SPEED)
 _FOREIGN = {"rad", "week", "weeks", "sec", "seconds", "uf", "nf", "m", "km"}  # units, but of no column
 _KNOWN = {unit for family in _FAMILIES for unit in family} | _FOREIGN
+_GERMAN = {"std": "h", "stunden": "h", "tag": "d", "tage": "d"}
 _PER_LENGTH = re.compile(r".+(/|per)(k?m|mi|mile|k?ft)")
 _NAMES = {name.lower(): name for name in ("kV", "kW", "kvar", "kVA", "MVA", "kWh", "A", "kA", "km/h", "days")}
 _NAMES |= {"ohm": "ohms", "us": "µS", "pu": "per unit", "deg": "degrees", "h": "hours", "slot": "slots"}
@@ -39,6 +40,11 @@ _NAMES |= {"min": "minutes", "d": "days"}
 
 def unit_key(text: str) -> str:
     return re.sub(r"^in\s+|[\s._]", "", unicodedata.normalize("NFKC", text).casefold().strip())
+
+
+def translated(text: str) -> str:
+    """A unit as SAP and German spreadsheets write it, in our words."""
+    return _GERMAN.get(unit_key(text), text.strip())
 
 
 def is_unit(unit: str) -> bool:

@@ -1,1 +1,1 @@
-"""From bytes to grids of cells: xlsx, xls, ods and csv."""
+"""From bytes to grids of cells: xlsx, xls, ods, csv, web pages, and DataFrames."""

@@ -14,41 +14,56 @@ from planets.files import limits
 from planets.files.sheets.number_formats import as_formatted, with_unit
 from planets.files.sheets.sheet import EXCEL_EPOCH, Cell, Merge, Sheet, Unreadable, check_extent, filled_rows
 
-_TABLE, _OFFICE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+_TABLE, _OFFICE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_COLUMNS = 16_384
 _SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
 
 
 class Ods:
     def __init__(self, path: Path, content: bytes) -> None:
         self._path, self._grids = path, dict[str, _Grid]()
-        grid = _Grid()
+        striking: set[str | None] = set()  # the styles that strike through
+        grid = _Grid(striking)
         with ZipFile(io.BytesIO(content)).open("content.xml") as part:
             for _, element in iterparse(part):
                 if element.tag == f"{_TABLE}table-row":
                     grid.add(element)
                     element.clear()
                 elif element.tag == f"{_TABLE}table":
-                    self._grids[element.get(f"{_TABLE}name")], grid = grid, _Grid()
+                    self._grids[element.get(f"{_TABLE}name")], grid = grid, _Grid(striking)
+                elif element.tag == f"{_TABLE}table-column":
+                    grid.add_column(element)
+                elif element.tag == f"{_STYLE}style" and any(map(_strikes, element)):
+                    striking.add(element.get(f"{_STYLE}name"))
         self.visible = dict.fromkeys(self._grids, True)
 
     def sheet(self, name: str) -> Sheet:
         grid, origin = self._grids[name], Origin(str(self._path), name)
         check_extent(grid.runs[-1][0][-1] if grid.runs else 0, grid.width, origin)
         rows = ((row, cells) for run, cells in grid.runs for row in run)
-        return Sheet(self._path, name, filled_rows(rows, origin), tuple(grid.merges))
+        struck = {(row, k): whole for run, ks, whole in grid.struck for row in run for k in ks}
+        hidden = frozenset(row for run in grid.hidden for row in run)
+        return Sheet(self._path, name, filled_rows(rows, origin), tuple(grid.merges), struck=struck, hidden=hidden)
 
 
 class _Grid:
     """The format saves equal neighbours once, with a count. A million empty rows are one element, and stay so."""
 
-    def __init__(self) -> None:
+    def __init__(self, striking: set[str | None]) -> None:
+        self._striking, self._column_styles = striking, list[str | None]()
+        self.struck: list[tuple[range, range, bool]] = []
+        self.hidden: list[range] = []
         self.runs: list[tuple[range, list[Cell]]] = []
         self.merges: list[Merge] = []
         self.width, self._row = 0, 1
+
+    def add_column(self, column: Element) -> None:
+        repeats = min(_count(column, "columns-repeated"), _COLUMNS - len(self._column_styles))
+        self._column_styles += [column.get(f"{_TABLE}default-cell-style-name")] * repeats
 
     def add(self, row: Element) -> None:
         cells: list[Cell] = []
@@ -60,17 +75,30 @@ class _Grid:
                 if self.width * run[-1] <= limits.CELLS:
                     cells += [""] * (position - len(cells)) + [value] * repeats
                     self._note_merge(element, position)
+                    self._note_strike(element, run, range(position, position + repeats))
                 else:
                     cells = [value]  # enough to have the sheet refused, if it is ever asked for
             position += repeats
         if cells:
             self.runs.append((run, cells))
+            self.hidden += [run] * (row.get(f"{_TABLE}visibility", "visible") != "visible")
         self._row = run.stop
+
+    def _note_strike(self, cell: Element, rows: range, positions: range) -> None:
+        of_column = next(iter(self._column_styles[positions.start : positions.start + 1]), None)
+        if cell.get(f"{_TABLE}style-name", of_column) in self._striking:
+            self.struck.append((rows, positions, True))
+        elif any(span.get(f"{_TEXT}style-name") in self._striking for span in cell.iter(f"{_TEXT}span")):
+            self.struck.append((rows, positions, False))
 
     def _note_merge(self, cell: Element, position: int) -> None:
         height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
         if height * width > 1:
             self.merges.append(Merge(range(self._row, self._row + height), range(position, position + width)))
+
+
+def _strikes(properties: Element) -> bool:
+    return properties.get(f"{_STYLE}text-line-through-style", "none") != "none"
 
 
 def _count(element: Element, what: str) -> int:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -53,6 +53,8 @@ class Sheet:
     merges: tuple[Merge, ...] = ()
     dialect: Dialect | None = None
     warnings: tuple[Problem, ...] = ()
+    struck: Mapping[tuple[int, int], bool] = field(default_factory=dict)  # cells struck through: all, or in part
+    hidden: frozenset[int] = frozenset()  # rows, also those that a filter hides
 
     def origin(self, row: int | None = None) -> Origin:
         return Origin(str(self.path), self.name, row)

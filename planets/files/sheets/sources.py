@@ -1,7 +1,7 @@
-"""A workbook, a CSV file or a folder of them, as named sheets that are read when asked for."""
+"""A workbook, a web page, a CSV file or a folder of them, as named sheets that are read when asked for."""
 
 import io
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from planets.errors import InputError
 from planets.files import limits
-from planets.files.disk import read_bytes, refusal
+from planets.files.disk import decode, read_bytes, refusal
 from planets.files.sheets.delimited import read_delimited
 from planets.files.sheets.sheet import Sheet
 
@@ -37,19 +37,36 @@ def open_source(path: Path, headers: Container[str] = ()) -> Source:
         raise refusal(path, "The file is empty.", "Save or copy it again.")
     if content.startswith((_ZIP, _OLE)):
         return _Workbook(path, content)
+    if sheets := _marked_up(path, content):
+        return Sheets(sheets)
     if path.suffix.lower() in _WORKBOOK_SUFFIXES:
         raise refusal(
             path, "This is not a workbook, or it is damaged.", f"{_SAVE_AGAIN}. If it is CSV, end it in .csv."
         )
-    return _Lone(read_delimited(path, content, headers))
+    return Sheets([read_delimited(path, content, headers)])
 
 
-class _Lone:
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self.visible = sheet, {sheet.path.name: True}
+def _marked_up(path: Path, content: bytes) -> list[Sheet]:
+    """The tables of a web page or of an XML spreadsheet; none if the file is neither."""
+    if b"<" not in content[:5000] or (found := decode(content)) is None:
+        return []
+    from planets.files.sheets import html, spreadsheet_xml
+
+    with _guarded(path):
+        if spreadsheet_xml.NAMESPACE in found.text[:5000] and "Worksheet" in found.text and "<html" not in found.text:
+            return spreadsheet_xml.read_spreadsheet_xml(path, found.text)
+        return html.read_html(path, page) if (page := html.html_in(found.text)) else []
+
+
+class Sheets:
+    """Those that are read already."""
+
+    def __init__(self, sheets: Iterable[Sheet]) -> None:
+        self._sheets = {sheet.name or sheet.path.name: sheet for sheet in sheets}
+        self.visible = dict.fromkeys(self._sheets, True)
 
     def sheet(self, name: str) -> Sheet:
-        return self._sheet
+        return self._sheets[name]
 
 
 class _Folder:
@@ -68,24 +85,25 @@ class _Folder:
 class _Workbook:
     def __init__(self, path: Path, content: bytes) -> None:
         self._path = path
-        with self._guarded():
+        with _guarded(path):
             self._book = _open_zip(path, content) if content.startswith(_ZIP) else _open_ole(path, content)
         self.visible = self._book.visible
 
     def sheet(self, name: str) -> Sheet:
-        with self._guarded():
+        with _guarded(self._path):
             return self._book.sheet(name)
 
-    @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        """A damaged file can fail anywhere in zip, XML or Rust, and a Rust panic is not even an Exception."""
-        try:
-            yield
-        except (InputError, ImportError, KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException as error:
-            message = "The workbook is damaged, or of a kind that cannot be read."
-            raise refusal(self._path, message, f"{_SAVE_AGAIN}.") from error
+
+@contextmanager
+def _guarded(path: Path) -> Iterator[None]:
+    """A damaged file can fail anywhere in zip, XML or Rust, and a Rust panic is not even an Exception."""
+    try:
+        yield
+    except (InputError, ImportError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        message = "The workbook is damaged, or of a kind that cannot be read."
+        raise refusal(path, message, f"{_SAVE_AGAIN}.") from error
 
 
 def _open_zip(path: Path, content: bytes) -> Source:

@@ -23,7 +23,15 @@ class Xls:
         sheet = self._book.sheet_by_name(name)
         rows = ((row, [self._value(cell) for cell in cells]) for row, cells in enumerate(sheet.get_rows(), 1))
         merges = tuple(Merge(range(top + 1, end + 1), range(*columns)) for top, end, *columns in sheet.merged_cells)
-        return Sheet(self._path, name, filled_rows(rows, Origin(str(self._path), name)), merges)
+        filled = filled_rows(rows, Origin(str(self._path), name))
+        struck = {
+            (row, position): True
+            for row in (filled if any(font.struck_out for font in self._book.font_list) else ())
+            for position, cell in enumerate(sheet.row(row - 1))
+            if self._book.font_list[self._book.xf_list[cell.xf_index].font_index].struck_out
+        }
+        hidden = frozenset(row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden)
+        return Sheet(self._path, name, filled, merges, struck=struck, hidden=hidden)
 
     def _value(self, cell: xlrd.sheet.Cell) -> Cell:
         value: Cell = cell.value

@@ -9,8 +9,10 @@ import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import IO
+from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from defusedxml.ElementTree import fromstring
@@ -28,6 +30,7 @@ _TYPE = re.compile(rb"""\bt=["'](\w+)""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
 _FORMULA = re.compile(rb"[<:]f[ />]")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>]*>([^<]*)")
+_HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
@@ -38,10 +41,10 @@ class Xlsx:
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.visible = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
         self._index = self._archive.read("xl/workbook.xml")
-        self._formats = self._telling_formats()
+        self._formats, self._struck_styles = self._telling_styles()
 
     def sheet(self, name: str) -> Sheet:
-        origin, survey = Origin(str(self._path), name), _Survey(self._formats)
+        origin, survey = Origin(str(self._path), name), _Survey(self._formats, self._struck_styles, self._struck_texts)
         with self._archive.open(self._part(name)) as part:
             for chunk in _whole_rows(part):
                 survey.take(chunk)
@@ -60,16 +63,28 @@ class Xlsx:
             Merge(range(top + 1, bottom + 2), range(left, right + 1))
             for (top, left), (bottom, right) in values.merged_cell_ranges or ()
         )
-        return Sheet(self._path, name, dict(sorted(rows.items())), tuple(merges))
+        rows = dict(sorted(rows.items()))
+        return Sheet(self._path, name, rows, tuple(merges), struck=survey.struck, hidden=frozenset(survey.hidden))
 
-    def _telling_formats(self) -> dict[bytes, str]:
-        """By the number of the style that has it."""
+    def _telling_styles(self) -> tuple[dict[bytes, str], set[bytes]]:
+        """By their numbers: the styles whose number format says more than the value, and those that strike through."""
         if "xl/styles.xml" not in self._archive.namelist():
-            return {}
+            return {}, set()
         styles = fromstring(self._archive.read("xl/styles.xml"))
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-        used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
-        return {b"%d" % style: code for style, code in enumerate(used) if says_more(code)}
+        fonts = {str(k) for k, font in enumerate(styles.iterfind("{*}fonts/{*}font")) if _strikes(font)}
+        used = {b"%d" % k: style for k, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))}
+        formats = {k: code for k, style in used.items() if says_more(code := codes.get(style.get("numFmtId"), ""))}
+        return formats, {k for k, style in used.items() if style.get("fontId") in fonts}
+
+    @cached_property
+    def _struck_texts(self) -> dict[bytes, bool]:
+        """By their numbers, the shared texts with words struck through, and whether all are."""
+        part = "xl/sharedStrings.xml"
+        if part not in self._archive.namelist() or b"strike" not in (content := self._archive.read(part)):
+            return {}
+        texts = ([_strikes(run) for run in text.iterfind("{*}r")] for text in fromstring(content).iterfind("{*}si"))
+        return {b"%d" % k: all(runs) for k, runs in enumerate(texts) if any(runs)}
 
     def _part(self, name: str) -> str:
         sheet = next(each for each in fromstring(self._index).iterfind(".//{*}sheet") if each.get("name") == name)
@@ -83,12 +98,16 @@ class Xlsx:
 @dataclass
 class _Survey:
     formats: dict[bytes, str]
+    struck_styles: set[bytes]
+    struck_texts: dict[bytes, bool]
     rows: int = 0
     columns: int = 0
     unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
     zeros: list[tuple[int, int]] = field(default_factory=list)  # formulas whose saved value is 0
     calculated: bool = False  # some formula has another value
     formatted: dict[tuple[int, int], str] = field(default_factory=dict)
+    struck: dict[tuple[int, int], bool] = field(default_factory=dict)
+    hidden: set[int] = field(default_factory=set)
     row: int = 0
 
     def take(self, chunk: bytes) -> None:
@@ -99,7 +118,8 @@ class _Survey:
         if filled := _FILLED.findall(chunk):
             self.rows = max(self.rows, *map(int, {row for _, row in filled}))
             self.columns = max(self.columns, *map(_column, {letters for letters, _ in filled}))
-        if not filled or self.formats or _FORMULA.search(chunk) or b'"e"' in chunk or b"'e'" in chunk:
+        styled = self.formats or self.struck_styles or self.struck_texts or _HIDDEN.search(chunk)
+        if not filled or styled or _FORMULA.search(chunk) or b'"e"' in chunk or b"'e'" in chunk:
             for place, attributes, body in self._cells(chunk):
                 self._inspect(place, attributes, body)
 
@@ -111,6 +131,8 @@ class _Survey:
             reference = _REFERENCE.search(row_attributes or attributes or b"")
             if row_attributes is not None:
                 self.row, column = int(reference[2]) if reference else self.row + 1, 0
+                if _HIDDEN.search(row_attributes):
+                    self.hidden.add(self.row)
                 continue
             column = _column(reference[1]) if reference else column + 1
             if body:
@@ -121,6 +143,10 @@ class _Survey:
         kind, value = _TYPE.search(attributes), _VALUE.search(body)
         if (style := _STYLE.search(attributes)) and style[1] in self.formats:
             self.formatted[place] = self.formats[style[1]]
+        if style and style[1] in self.struck_styles:
+            self.struck[place] = True
+        if kind and kind[1] == b"s" and value and value[1] in self.struck_texts:
+            self.struck[place] = self.struck_texts[value[1]]
         if kind and kind[1] == b"e":
             self.unreadable[place] = Unreadable(value[1].decode(errors="replace") if value else "#N/A")
         elif _FORMULA.search(body):
@@ -130,6 +156,10 @@ class _Survey:
                 self.zeros.append(place)
             else:
                 self.calculated = True
+
+
+def _strikes(font: Element) -> bool:
+    return any(each.get("val") not in ("0", "false") for each in font.iterfind(".//{*}strike"))
 
 
 def _whole_rows(part: IO[bytes]) -> Iterator[bytes]:
