@@ -18,6 +18,7 @@ class WorkArea:
     nodes: frozenset[int]
     border: frozenset[str]  # the switches with one end inside, those normally open too
     locked_inside: frozenset[str]  # switches locked closed, which pushed the border further out
+    sources: frozenset[str] = frozenset()  # inside it; with any, it cannot be isolated
 
 
 def place_nodes(network: Network, place: str) -> list[int]:
@@ -41,6 +42,7 @@ def work_areas(network: Network, jobs: Iterable[Job]) -> dict[str, WorkArea]:
             nodes,
             border=frozenset(branch.id for branch, inside in around if not inside),
             locked_inside=frozenset(b.id for b, _ in around if b.switch and b.locked and not b.normally_open),
+            sources=frozenset(network.nodes[n].id for n in nodes if network.nodes[n].source),
         )
 
     return {job.id: area(job) for job in jobs}

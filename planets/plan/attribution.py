@@ -8,6 +8,7 @@ from planets.network.topology import live_nodes
 from planets.plan.causes import reach
 from planets.plan.crews import common
 from planets.plan.feeders import Feeders
+from planets.plan.impossible import isolable_faults
 from planets.plan.timeline import Interruption, Stretch, Timeline
 
 RETURN_MINUTES = 120  # once an area is live again, switching back may go on for this long
@@ -24,12 +25,20 @@ class Attribution:
     @cached_property
     def emergencies(self) -> dict[str, Stretch]:
         """For each fault: from when it happens until the network is put back after its repair."""
-        faults = (job for job in self.case.week.jobs if job.fault and job.earliest < self.case.horizon.minutes)
+        faults = (job for job in isolable_faults(self.case) if job.earliest < self.case.horizon.minutes)
         ends = {job: own[-1].end for job, own in self.timeline.sittings.items()}
         return {
             job.id: Stretch(max(job.earliest, 0), self.put_back(job.id, ends.get(job.id, self.timeline.end)))
             for job in faults
         }
+
+    @cached_property
+    def out(self) -> dict[str, list[Stretch]]:
+        """When each area must be dead: in its job's sittings, and a fault's until it is repaired."""
+        out = {job: own for job, own in self.timeline.sittings.items() if job in self.case.areas}
+        for fault, time in self.emergencies.items():
+            out[fault] = [Stretch(time.start, out[fault][-1].end if fault in out else time.end)]
+        return out
 
     def put_back(self, job: str, released: float) -> float:
         """By when the switching after a job's release is over."""
@@ -44,17 +53,14 @@ class Attribution:
 
     def jobs(self, cut: Interruption) -> tuple[str, ...]:
         """Those worked on in the same dead network; or else, for a break in switching, those it is done for."""
-        timeline, areas = self.timeline, self.case.areas
-        out = {job: [*own] for job, own in timeline.sittings.items() if job in areas}
-        for fault, time in self.emergencies.items():
-            out[fault] = [Stretch(time.start, out[fault][-1].end if fault in out else time.end)]
+        timeline, areas, out = self.timeline, self.case.areas, self.out
         found = sorted(
             (shared[0].start, job)
             for job, times in out.items()
             if (shared := common(times, [Stretch(cut.start, cut.end)]))
             and any(areas[job].nodes & self.dead_with(cut.nodes, time.start) for time in shared)
         )
-        return tuple(job for _, job in found) or timeline.steps[cut.cut_by].serves or self._nearest(cut, out)
+        return tuple(job for _, job in found) or timeline.steps[cut.cut_by].serves or self._nearest(cut)
 
     def planned(self, cut: Interruption) -> list[Stretch]:
         """The part of an interruption that is not owed to a fault, or to the work that repairs it."""
@@ -83,13 +89,13 @@ class Attribution:
     def _joined(self, cut: Interruption) -> set[int]:
         return self.feeders.joined(self.feeders.of(cut.nodes), self.timeline.stage_at(cut.start).state)
 
-    def _nearest(self, cut: Interruption, out: dict[str, list[Stretch]]) -> tuple[str, ...]:
+    def _nearest(self, cut: Interruption) -> tuple[str, ...]:
         """The job nearest in time on the same feeders, or else on the next ones."""
         own = self._joined(cut)
         for feeders in (own, self.feeders.neighbours(own)):
             gaps = [
                 (max(time.start - cut.end, cut.start - time.end, 0), job)
-                for job, times in out.items()
+                for job, times in self.out.items()
                 if feeders & self.feeders.of(self.case.areas[job].nodes)
                 for time in times
             ]

@@ -1,7 +1,7 @@
-"""Why a part of the network is dead in a slot, found by trying its ties with the load flow."""
+"""Why a part of the network is dead, found by trying its ties with the load flow."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -9,14 +9,15 @@ from typing import Literal
 import numpy as np
 
 from planets.network.flow import PartFlow
-from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
-from planets.network.model import Complexes, Mask, Network
+from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU, Limits
+from planets.network.model import Complexes, Mask, Network, State, When
 from planets.network.topology import infeeds, live_nodes
 from planets.plan.case import Case
-from planets.plan.model import Plan
 from planets.words import listing
 
-CauseKind = Literal["work area", "no other path", "limit", "no demand", "not transferred", "earlier plan"]
+CauseKind = Literal[
+    "work area", "no other path", "limit", "no demand", "not transferred", "earlier plan", "switching", "fault"
+]
 _Broken = tuple[float, str, str]  # a broken limit: its excess, its element, and both in words
 
 
@@ -28,6 +29,17 @@ class Cause:
     jobs: tuple[str, ...]  # whose work area it is, or whose work areas it adjoins
     text: str = field(compare=False)
     element: str = ""  # the branch, node or generator that limits the most promising transfer
+
+
+@dataclass(frozen=True, slots=True)
+class Situation:
+    """A state, with the jobs whose areas are out in it and the demand that a transfer would have to carry."""
+
+    state: State
+    out: Sequence[str]
+    demand: When
+    label: str  # of that demand
+    is_past: bool
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -61,20 +73,18 @@ def pieces(network: Network, nodes: Collection[int], conducts: Callable[[int], b
 
 
 class DeadParts:
-    """The dead parts of one slot. The switches in `unusable` stay as they are, like the locked ones."""
+    """The dead parts of one state. The switches in `unusable` stay as they are, like the locked ones."""
 
-    def __init__(self, case: Case, plan: Plan, slot: int, unusable: frozenset[str] = frozenset()) -> None:
-        self.case, self.network, self.slot = case, case.network, slot
-        self._state = plan.slots[slot - 1]
-        self._is_past = slot < plan.now
+    def __init__(self, case: Case, situation: Situation, unusable: frozenset[str] = frozenset()) -> None:
+        self.case, self.network, self.situation = case, case.network, situation
+        self._state = situation.state
         self._unusable = unusable
         self._closed = self.network.closed(self._state)
         self._live = live_nodes(self.network, self._state)
         self._jobs_at: dict[int, tuple[str, ...]] = {}
-        for job in case.week.jobs:
-            if slot in case.outage(plan, job):
-                for n in case.areas[job.id].nodes:
-                    self._jobs_at[n] = (*self._jobs_at.get(n, ()), job.id)
+        for job in situation.out:
+            for n in case.areas[job].nodes:
+                self._jobs_at[n] = (*self._jobs_at.get(n, ()), job)
 
     def explain(self, of_interest: Mask) -> Iterator[tuple[frozenset[int], Cause]]:
         """The dead nodes of interest, in groups, each with its cause."""
@@ -111,10 +121,9 @@ class DeadParts:
         if best and best.excess:
             tried = "; ".join(f"closing {trial.tie} {trial.outcome}" for trial in sorted(trials)[:3])
             more = f" {listing(trial.tie for trial in sorted(trials)[3:])} would do worse." if trials[3:] else ""
-            when = self.case.week.calendar.label(self.slot)
-            text = f"{behind}At the demand of {when}, even for the nearest load, {tried}.{more}"
+            text = f"{behind}At the demand of {self.situation.label}, even for the nearest load, {tried}.{more}"
             return Cause("limit", jobs, text, best.element)
-        if self._is_past:
+        if self.situation.is_past:
             return Cause("earlier plan", jobs, f"{behind}Left off by the plan that was in force at the time.")
         if best is None:
             text = f"{behind}No demand that counts is lost here, so a transfer would only add switching."
@@ -126,7 +135,7 @@ class DeadParts:
 
     @cached_property
     def _counts(self) -> Mask:
-        return self.case.owed_kw(self.slot) * self.case.weights > 0
+        return self.case.owed_kw(self.situation.demand) * self.case.weights > 0
 
     def _trials(self, part: set[int], tie: int, near: int, far: int) -> Iterator[_Trial]:
         """The smallest transfers over a tie that supply any demand: one for each way that leads to some."""
@@ -164,13 +173,15 @@ class DeadParts:
     def _try(self, tie: str, branches: list[int], roots: list[int]) -> _Trial:
         flow = self.case.load_flow.solve_part(np.unique(branches), roots, self._net_kva[None])
         if not np.isfinite(flow.v_pu).all():
-            return _Trial(np.inf, tie, outcome="would collapse the voltage")
+            return _Trial(
+                np.inf, tie, outcome="would collapse the voltage" if flow.collapsed[0] else "cannot be solved"
+            )
         broken = [*self._worst_current(flow), *self._worst_voltages(flow), *self._overloaded_generators(flow, roots)]
         excess, element, outcome = max(broken, default=(0.0, "", ""))
         return _Trial(excess, tie, element, outcome)
 
     def _worst_current(self, flow: PartFlow) -> Iterator[_Broken]:
-        amps, max_a = flow.current_a[0], self.case.limits[self.slot].max_a[flow.branches]
+        amps, max_a = flow.current_a[0], self._limits.max_a[flow.branches]
         over = (amps - CURRENT_TOLERANCE_A) / max_a - 1
         if over[k := over.argmax()] > 0:
             branch = self.network.branches[flow.branches[k]]
@@ -179,14 +190,16 @@ class DeadParts:
             yield over[k], branch.id, f"would put {value} A on {branch.id} ({allowed})"
 
     def _worst_voltages(self, flow: PartFlow) -> Iterator[_Broken]:
-        limits, settings, volts = self.case.limits[self.slot], self.case.week.settings, flow.v_pu[0]
-        for sign, bounds, as_set in ((-1, limits.v_min, settings.v_min), (1, limits.v_max, settings.v_max)):
+        limits, settings = self._limits, self.case.week.settings
+        sides = (-1, flow.v_pu[0], limits.v_min, settings.v_min), (1, flow.v_high_pu[0], limits.v_max, settings.v_max)
+        for sign, volts, bounds, as_set in sides:
             beyond = sign * (volts - bounds[flow.nodes])
             if beyond[k := beyond.argmax()] > VOLTAGE_TOLERANCE_PU:
                 node, bound = self.network.nodes[flow.nodes[k]].id, bounds[flow.nodes[k]]
                 value, limit = _told_apart(volts[k], bound, decimals=3)
                 allowed = f"limit {limit}" if bound == as_set else f"already out of limits at {limit}"
-                yield beyond[k], node, f"would take {node} to {value} pu ({allowed})"
+                outcome = f"take {node} to {value} pu ({allowed})" if volts[k] else f"leave {node} without a phase"
+                yield beyond[k], node, f"would {outcome}"
 
     def _overloaded_generators(self, flow: PartFlow, roots: list[int]) -> Iterator[_Broken]:
         output_kva = dict(zip(roots, np.abs(flow.infeed_kva[0]), strict=True))
@@ -201,8 +214,16 @@ class DeadParts:
                 )
 
     @cached_property
+    def _limits(self) -> Limits:
+        if isinstance(self.situation.demand, int):
+            return self.case.limits[self.situation.demand]
+        return self.case.rated_limits.admitting(
+            self.case.load_flow.solve_demands(self.network.normal, [self._net_kva])[0]
+        )
+
+    @cached_property
     def _net_kva(self) -> Complexes:
-        return self.network.net_kva(self.slot)
+        return self.network.net_kva(self.situation.demand)
 
 
 def _told_apart(value: float, limit: float, decimals: int) -> tuple[str, str]:

@@ -14,6 +14,8 @@ Action = Literal[
     "disable", "enable", "warn",
 ]  # fmt: skip
 
+Inputs = Mapping[str, Mapping[str, str]]  # by row or table, then by column: see `planets.plan.changes.record`
+
 
 @dataclass(frozen=True, slots=True)
 class Booking:
@@ -120,6 +122,7 @@ class Plan:
     unbundled: Score | None = None  # of the same jobs, each in an outage of its own
     sheets: tuple[IssuedSheet, ...] = ()  # the record of what was handed out
     events: tuple[IssuedEvent, ...] = ()
+    inputs: Inputs = field(default_factory=dict, compare=False, repr=False)  # that it was made from
 
     @property
     def now(self) -> int:

@@ -6,12 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from planets.errors import Origin, Problem, did_you_mean
+from planets.errors import Origin, Problem, did_you_mean, with_one_note
 from planets.network.flow import Flow
 from planets.network.model import Network
-from planets.network.validation import duplicate_ids, is_connectable, network_problems, network_warnings
-from planets.plan.areas import work_areas
+from planets.network.validation import duplicate_ids, network_problems, network_warnings
 from planets.plan.case import Case
+from planets.plan.impossible import impossible_warnings
 from planets.plan.sites import guess_map_units
 from planets.week.model import Job, Week
 from planets.words import counted, listing
@@ -32,7 +32,7 @@ def case_problems(case: Case) -> list[Problem]:
 
 def week_problems(network: Network, week: Week) -> list[Problem]:
     """The problems of a week, as far as the network is sound enough to tell."""
-    problems = [
+    return [
         *duplicate_ids(week.jobs, "job"),
         *duplicate_ids(week.resources, "resource", "resource"),
         *duplicate_ids(week.generators, "generator"),
@@ -40,25 +40,22 @@ def week_problems(network: Network, week: Week) -> list[Problem]:
         *_after_cycles(week),
         *(() if week.horizon else _profiles(network, week)),
     ]
-    if is_connectable(network):
-        problems += _sources_in_areas(network, [job for job in week.jobs if not _unknown_places(network, job)])
-    return problems
 
 
 def case_warnings(case: Case) -> list[Problem]:
     """What the planner should know about a usable network and week."""
     network, week = case.network, case.week
     warnings = [*network.warnings, *week.warnings, *network_warnings(network), *_normal_breaches(case)]
-    warnings += _guessed_units(case)
+    warnings += [*_guessed_units(case), *impossible_warnings(case)]
     for job in week.jobs:
         for place in job.places:
             if place in network.branch_index and place in network.node_index:
                 message = f"{place} is both a branch and a node; {job.id} is taken to be on the branch."
                 warnings.append(Problem(message, "Rename one of them if you meant the node.", job.origin, "place"))
-        if locked := sorted(case.areas[job.id].locked_inside):
+        if (locked := sorted(case.areas[job.id].locked_inside)) and not case.areas[job.id].sources:
             message = f"{job.id} is isolated at the next switches out, because of the lock on {listing(locked)}."
             warnings.append(Problem(message, "", job.origin, "place"))
-    return warnings
+    return with_one_note(warnings)
 
 
 def _normal_flows(case: Case) -> dict[str, Flow]:
@@ -150,15 +147,6 @@ def _profiles(network: Network, week: Week) -> Iterator[Problem]:
         if name in users and len(factors) < len(week.calendar):
             message = f"Profile {name} covers {counted(len(factors), 'slot')}, but the week has {len(week.calendar)}."
             yield Problem(message, "Add the missing rows to the profiles table.", users[name].origin, "profile")
-
-
-def _sources_in_areas(network: Network, jobs: list[Job]) -> Iterator[Problem]:
-    areas = work_areas(network, jobs)
-    for job in jobs:
-        if sources := sorted(network.nodes[n].id for n in areas[job.id].nodes if network.nodes[n].source):
-            message = f"{job.id} cannot be isolated: no operable switch parts it from source {listing(sources)}."
-            remedy = "Choose a place beyond a switch, or add the missing switch to the network."
-            yield Problem(message, remedy, job.origin, "place")
 
 
 def _normal_breaches(case: Case) -> Iterator[Problem]:

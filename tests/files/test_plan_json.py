@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from planets.errors import InputError
 from planets.files.plans.plan_json import plan_to_json, read_plan
 from planets.files.reading import read_case
+from planets.plan.issued import IssuedEvent, IssuedSheet
 from planets.plan.model import Booking, Plan, Score, Sitting, Step
 from planets.week.horizon import Horizon
 from tests.files.everything import NETWORK, PLAN, WEEK
@@ -36,6 +37,13 @@ CLOCK_PLAN = Plan(
     planned_on=date(2027, 10, 20),
     rules=2,
     unbundled=CLOCK_SCORE,
+    sheets=(IssuedSheet(number=1, revision=2, jobs=("01",), start=HORIZON.time(55), fingerprint="f"),),
+    events=(
+        IssuedEvent(
+            uid="u", sequence=1, job="01", sitting=1, start=HORIZON.time(60), end=HORIZON.time(210), fingerprint="f"
+        ),
+    ),
+    inputs={"job 01": {"duration": "150"}},
 )
 
 
@@ -65,6 +73,7 @@ def test_a_plan_on_the_clock_is_format_2(load):
     ]
     assert document["steps"][1] == {"time": "2027-10-31T01:00:00", "by": "operator 1", "action": "permit", "job": "01"}
     assert load(document, week=CLOCK_WEEK) == CLOCK_PLAN
+    assert load(document, week=CLOCK_WEEK).inputs == CLOCK_PLAN.inputs
 
 
 def test_on_the_clock_the_steps_are_enough(load):

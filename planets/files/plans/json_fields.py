@@ -49,6 +49,11 @@ def texts(value: object) -> tuple[str, ...]:
     return tuple(map(text, value))
 
 
+def named_texts(value: object) -> dict[str, str]:
+    """an object in { } whose values are texts in quotes"""
+    return {text(name): text(entry) for name, entry in _object(value).items()}
+
+
 def moment(value: object) -> datetime:
     """a date and time such as 2027-01-11T06:00, in quotes"""
     return datetime.fromisoformat(text(value)).replace(tzinfo=None)

@@ -14,6 +14,7 @@ from planets.files.plans.json_fields import (
     day,
     flag,
     moment,
+    named_texts,
     number,
     offset_moment,
     read_object,
@@ -68,6 +69,7 @@ def plan_to_json(plan: Plan) -> str:
         "steps": None if plan.steps is None else [step_json(step) for step in plan.steps],
         "sheets": issued_json(plan.sheets),
         "events": issued_json(plan.events),
+        "inputs": [{"of": name, "values": dict(values)} for name, values in plan.inputs.items()] or None,
     }
     lines = [f'  "{key}": {_laid_out(value)}' for key, value in document.items() if value is not None]
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -97,6 +99,7 @@ def read_plan(path: Path | str, week: Week) -> Plan:
         unbundled=_score(unbundled) if (unbundled := top.part("unbundled")) else None,
         sheets=issued_sheets(top),
         events=issued_events(top),
+        inputs={entry.need("of", text) or "": entry.need("values", named_texts) or {} for entry in top.parts("inputs")},
     )
     if top.problems:
         raise InputError(top.problems)

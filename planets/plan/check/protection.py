@@ -7,6 +7,7 @@ from planets.network.model import State
 from planets.network.topology import infeeds, live_nodes
 from planets.plan.case import Case
 from planets.plan.causes import reach
+from planets.plan.impossible import isolable_faults
 from planets.plan.timeline import Timeline, stuck_since
 from planets.plan.violation import TOLERANCE_MINUTES, Violation, step_fault
 from planets.week.model import Job
@@ -16,8 +17,8 @@ from planets.words import listing
 def protection_violations(timeline: Timeline, now: float) -> Iterator[Violation]:
     case, label = timeline.case, timeline.case.horizon.label
     faults = defaultdict(list)
-    for job in case.week.jobs:
-        if job.fault and job.earliest < case.horizon.minutes:
+    for job in isolable_faults(case):
+        if job.earliest < case.horizon.minutes:
             faults[max(job.earliest, 0)].append(job)
             yield from _stays_dead(timeline, job, now)
     trips: defaultdict[int, list[int]] = defaultdict(list)

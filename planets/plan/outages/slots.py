@@ -1,102 +1,22 @@
-"""Who loses supply, for how long, and why."""
+"""The losses of supply of a plan in slots."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
 from planets.network.model import Floats, Ints, Mask, Network, Placement, State
 from planets.network.topology import live_nodes
 from planets.plan.case import Case
-from planets.plan.causes import Cause, DeadParts
-from planets.plan.model import Plan, Step
+from planets.plan.causes import Cause, DeadParts, Situation
+from planets.plan.model import Plan
+from planets.plan.outages.model import Cut, Interruption, Notice, customers_at, load_points
 from planets.plan.score import dead_nodes, unserved_kwh
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Cut:
-    """Load points that are off together, in consecutive slots, for one cause."""
-
-    nodes: tuple[str, ...]
-    slots: range
-    start: datetime
-    end: datetime
-    cause: Cause
-    customers: int
-    customer_minutes: float  # with any gap between slots across which they stay off
-    unserved_kwh: float
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Interruption:
-    """Load points that a switching step cuts off briefly."""
-
-    number: int  # of the step
-    step: Step
-    time: datetime
-    nodes: tuple[str, ...]
-    customers: int
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Notice:
-    """One unbroken spell without supply at one load point, whatever its causes."""
-
-    node: str
-    customers: int
-    slots: range  # for a brief interruption: empty, and starting at the slot that it comes before
-    start: datetime
-    end: datetime
-    hours: float
-    jobs: tuple[str, ...]
-    outlasts_week: bool = False  # then `end` is only the end of the week
-
-    @property
-    def brief(self) -> bool:
-        return not self.slots
-
-
-@dataclass(frozen=True, kw_only=True)
-class Outages:
-    cuts: tuple[Cut, ...]
-    interruptions: tuple[Interruption, ...]
-    notices: tuple[Notice, ...]  # in order of time
-    customers: int  # off for a slot or more, each counted once
-    load_points: int  # the same in nodes, for networks that do not count their customers
-    customers_interrupted: int  # briefly, each counted once
-    customer_minutes: float
-    longest_hours: float
-
-
-def outages(case: Case, plan: Plan, unusable: frozenset[str] = frozenset()) -> Outages:
-    """Every loss of supply in a plan. No transfer is tried over a switch in `unusable`."""
-    network = case.network
-    dead = dead_nodes(case, plan)
-    cuts = tuple(_cuts(case, plan, dead, unusable))
-    briefly = tuple(interruptions(case, plan))
-    notices = [*_spells(case, plan, cuts), *_brief_notices(network, briefly)]
-    off = {node for cut in cuts for node in cut.nodes}
-    return Outages(
-        cuts=cuts,
-        interruptions=briefly,
-        notices=tuple(sorted(notices, key=lambda notice: (notice.start, notice.end, notice.jobs))),
-        customers=customers_at(network, off),
-        load_points=len(off),
-        customers_interrupted=customers_at(network, {node for each in briefly for node in each.nodes}),
-        customer_minutes=sum(cut.customer_minutes for cut in cuts),
-        longest_hours=max((notice.hours for notice in notices), default=0.0),
-    )
-
-
-def load_points(network: Network) -> Mask:
-    """The nodes at which somebody notices a cut."""
-    return np.array([node.customers > 0 or node.has_demand or node.generates for node in network.nodes], dtype=bool)
-
-
-def customers_at(network: Network, nodes: Sequence[str] | set[str]) -> int:
-    return sum(network.node(node).customers for node in nodes)
+def slot_losses(case: Case, plan: Plan, unusable: frozenset[str]) -> tuple[list[Cut], list[Interruption], list[Notice]]:
+    cuts, briefly = list(_cuts(case, plan, dead_nodes(case, plan), unusable)), list(interruptions(case, plan))
+    return cuts, briefly, [*_spells(case, plan, cuts), *_brief_notices(case.network, briefly)]
 
 
 def runs(slots: Sequence[int]) -> Iterator[range]:
@@ -147,7 +67,9 @@ def _cuts(case: Case, plan: Plan, dead: list[Mask], unusable: frozenset[str]) ->
     causes: dict[tuple[frozenset[int], Cause], dict[int, Cause]] = defaultdict(dict)
     for slot in case.slots:
         if (dead[slot - 1] & noticing).any():
-            for group, cause in DeadParts(case, plan, slot, unusable).explain(noticing):
+            out = [job.id for job in case.week.jobs if slot in case.outage(plan, job)]
+            situation = Situation(plan.slots[slot - 1], out, slot, calendar.label(slot), is_past=slot < plan.now)
+            for group, cause in DeadParts(case, situation, unusable).explain(noticing):
                 causes[group, cause][slot] = cause
 
     customers = np.array([node.customers for node in network.nodes], dtype=int)

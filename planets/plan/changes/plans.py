@@ -8,11 +8,14 @@ from typing import Literal
 
 import numpy as np
 
-from planets.network.model import State
+from planets.network.model import Mask, State
 from planets.plan.case import Case
+from planets.plan.changes.differences import input_differences
 from planets.plan.model import Booking, Plan, Step
 from planets.plan.outages import Notice, customers_at, interruptions, load_points
 from planets.plan.score import dead_nodes
+from planets.plan.timeline import Timeline, joined, with_sittings
+from planets.plan.violation import TOLERANCE_MINUTES
 
 JobChangeKind = Literal["moved", "longer", "shorter", "added", "now planned", "cancelled", "left out"]
 NumberedStep = tuple[int, Step]
@@ -45,17 +48,39 @@ class Changes:
     customers_newly_affected: int
     customers_at_short_notice: int
     customers_spared: int
+    inputs: tuple[str, ...] = ()  # each way in which the inputs differ from those of the previous plan
 
     @property
     def nothing(self) -> bool:
-        return not (self.jobs or self.steps_withdrawn or self.steps_added or self.new_cuts or self.spared)
+        return not any((self.jobs, self.steps_withdrawn, self.steps_added, self.new_cuts, self.spared, self.inputs))
 
 
 def changes(case: Case, plan: Plan, previous: Plan, notices: Sequence[Notice]) -> Changes:
     """`notices` are those of `plan`. Steps are compared only if both plans have them."""
     network = case.network
     old_steps, new_steps = ((), ()) if previous.steps is None or plan.steps is None else (previous.steps, plan.steps)
-    comparable = _within(case, previous)
+    if case.week.horizon:
+        plan, previous = with_sittings(case.week, plan), with_sittings(case.week, previous)
+    new_cuts, was_off = (_on_the_clock if case.week.horizon else _in_slots)(case, plan, previous, notices)
+    still_off = {notice.node for notice in notices if notice.slots and notice.slots[-1] >= plan.now}
+    was_off &= load_points(network)
+    spared = [node.id for node, off in zip(network.nodes, was_off, strict=True) if off and node.id not in still_off]
+    return Changes(
+        jobs=tuple(_job_changes(plan, previous)),
+        steps_withdrawn=tuple(_only_in(case, old_steps, new_steps)),
+        steps_added=tuple(_only_in(case, new_steps, old_steps)),
+        new_cuts=tuple(new_cuts),
+        spared=tuple(spared),
+        customers_newly_affected=customers_at(network, {cut.notice.node for cut in new_cuts}),
+        customers_at_short_notice=customers_at(network, {cut.notice.node for cut in new_cuts if cut.short_notice}),
+        customers_spared=customers_at(network, spared),
+        inputs=tuple(input_differences(case, previous)),
+    )
+
+
+def _in_slots(case: Case, plan: Plan, previous: Plan, notices: Sequence[Notice]) -> tuple[list[NewCut], Mask]:
+    """The new cuts, and the nodes that the previous plan was still to cut."""
+    calendar, comparable = case.week.calendar, _within(case, previous)
     was_dead = dead_nodes(case, comparable)
     was_interrupted = {(n, each.step.before_slot) for each in interruptions(case, comparable) for n in each.nodes}
 
@@ -63,31 +88,37 @@ def changes(case: Case, plan: Plan, previous: Plan, notices: Sequence[Notice]) -
         if notice.brief:
             slot = notice.slots.start
             return slot if slot >= plan.now and (notice.node, slot) not in was_interrupted else None
-        n = network.node_index[notice.node]
+        n = case.network.node_index[notice.node]
         return next((slot for slot in notice.slots if slot >= plan.now and not was_dead[slot - 1][n]), None)
 
-    new_cuts = [_new_cut(case, plan, notice, slot) for notice in notices if (slot := first_new_slot(notice))]
-    still_off = {notice.node for notice in notices if notice.slots and notice.slots[-1] >= plan.now}
-    was_off = load_points(network) & np.any(was_dead[plan.now - 1 :], axis=0)
-    spared = [node.id for node, off in zip(network.nodes, was_off, strict=True) if off and node.id not in still_off]
-    return Changes(
-        jobs=tuple(_job_changes(plan, previous)),
-        steps_withdrawn=tuple(_only_in(old_steps, new_steps)),
-        steps_added=tuple(_only_in(new_steps, old_steps)),
-        new_cuts=tuple(new_cuts),
-        spared=tuple(spared),
-        customers_newly_affected=customers_at(network, {cut.notice.node for cut in new_cuts}),
-        customers_at_short_notice=customers_at(network, {cut.notice.node for cut in new_cuts if cut.short_notice}),
-        customers_spared=customers_at(network, spared),
-    )
+    new_cuts = []
+    for notice in notices:
+        if slot := first_new_slot(notice):
+            since = notice.start if notice.brief else calendar.start(slot)
+            hours = calendar.hours_between(calendar.start(plan.now), since)
+            new_cuts.append(NewCut(notice, since, _is_short_notice(case, plan, hours)))
+    return new_cuts, np.asarray(np.any(was_dead[plan.now - 1 :], axis=0))
 
 
-def _new_cut(case: Case, plan: Plan, notice: Notice, slot: int) -> NewCut:
-    calendar = case.week.calendar
-    since = notice.start if notice.brief else calendar.start(slot)
-    warning_hours = calendar.hours_between(calendar.start(plan.now), since)
-    # Two drafts of a week that has not begun have no "now" to count a notice period from.
-    return NewCut(notice, since, plan.history is not None and warning_hours < case.week.settings.notice_hours)
+def _on_the_clock(case: Case, plan: Plan, previous: Plan, notices: Sequence[Notice]) -> tuple[list[NewCut], Mask]:
+    before = {n: joined(off) for n, off in Timeline(case, previous.steps or ()).off.items()}
+    new_cuts = []
+    for notice in notices:
+        since = max(case.horizon.minute(notice.start), plan.now)
+        for told in before.get(case.network.node_index[notice.node], ()):
+            if told.start <= since + TOLERANCE_MINUTES:
+                since = max(since, told.end)
+        if since < case.horizon.minute(notice.end) - TOLERANCE_MINUTES:
+            hours = (since - plan.now) / 60
+            new_cuts.append(NewCut(notice, case.horizon.time(since), _is_short_notice(case, plan, hours)))
+    was_off = np.zeros(len(case.network.nodes), dtype=bool)
+    was_off[[n for n, off in before.items() if off[-1].end > plan.now]] = True
+    return new_cuts, was_off
+
+
+def _is_short_notice(case: Case, plan: Plan, hours_ahead: float) -> bool:
+    """Two drafts of a week that has not begun have no "now" to count a notice period from."""
+    return plan.history is not None and hours_ahead < case.week.settings.notice_hours
 
 
 def _job_changes(plan: Plan, previous: Plan) -> Iterator[JobChange]:
@@ -111,11 +142,12 @@ def _job_changes(plan: Plan, previous: Plan) -> Iterator[JobChange]:
         yield JobChange(job, kind, before, after)
 
 
-def _only_in(steps: Sequence[Step], others: Sequence[Step]) -> Iterator[NumberedStep]:
-    """The steps that have no match among the others: the same deed at the same slot boundary."""
+def _only_in(case: Case, steps: Sequence[Step], others: Sequence[Step]) -> Iterator[NumberedStep]:
+    """The steps that have no match among the others: the same deed at the same slot boundary, or time."""
 
     def deed(step: Step) -> tuple[object, ...]:
-        return step.before_slot, step.action, step.switch, step.job, step.generator, step.node
+        when = step.time if case.week.horizon else step.before_slot
+        return when, step.action, step.switch, step.job, step.generator, step.node
 
     unmatched = Counter(map(deed, others))
     for number, step in enumerate(steps, 1):
