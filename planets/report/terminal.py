@@ -10,7 +10,7 @@ from rich.text import Text
 from planets.plan.model import Step
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.words import listing, printable
+from planets.words import printable
 
 _MOST_LINES = 10  # of any one list; the workbook has them all
 _SPARE_NAME = re.compile(r"(.+) \(\d+\)(\.\w+)")  # what write_files makes of a file that is open in Excel
@@ -22,19 +22,12 @@ def print_summary(digest: Digest, files: Sequence[Path] = ()) -> None:
     _say(wording.completeness(digest), "yellow" if digest.left_out or digest.late else "green")
     _say("")
     for label, text in wording.headlines(digest):
-        _say(f"  {label:<17}{text}")
+        _say(f"  {label:<18}{text}")
     _say("")
     _say(wording.proof(digest))
 
-    _list("Left out", [f"{facts.job.id}: {facts.left_out}" for facts in digest.left_out], "yellow")
-    if changes := digest.changes:
-        jobs = _first([wording.job_change(digest, change) for change in changes.jobs])
-        _section("Changes", [*jobs, *wording.consequences(digest, changes)])
-    hazards = [
-        f"{facts.job.id}: generation at {listing(facts.back_feeds)}" for facts in digest.jobs if facts.back_feeds
-    ]
-    _list("Back-feed hazards", hazards, "yellow")
-    _list("Warnings", digest.warnings, "yellow")
+    for topic in wording.attention(digest):
+        _section(topic.heading, _first(topic.sentences), "yellow" if topic.alarming else "")
     _section("Files", [str(path) for path in files])
     for path in files:
         if spare := _SPARE_NAME.fullmatch(path.name):
@@ -66,10 +59,6 @@ def _first(lines: Sequence[str]) -> Sequence[str]:
     if len(lines) <= _MOST_LINES + 1:
         return lines
     return [*lines[:_MOST_LINES], f"... and {len(lines) - _MOST_LINES:,} more in the workbook."]
-
-
-def _list(heading: str, lines: Sequence[str], style: str) -> None:
-    _section(heading, _first(lines), style)
 
 
 def _section(heading: str, lines: Sequence[str], style: str = "") -> None:

@@ -81,7 +81,20 @@ def add_job() -> Json:
 
 @api.post("/pin")
 def pin() -> Json:
+    """On the clock, `slot` here and `now` below are minutes since the horizon began."""
     session().pin(_given("job", str), _given("slot", int | None))
+    return state()
+
+
+@api.post("/missed")
+def missed() -> Json:
+    session().set_job(_given("job", str), "missed", "yes")
+    return state()
+
+
+@api.post("/log")
+def add_to_log() -> Json:
+    session().edit(session().draft.with_row("log", _all("cells", dict, str)))
     return state()
 
 

@@ -39,7 +39,9 @@ class Search:
             return f"{elapsed}, stopping."
         if progress is None or progress.score is None:
             return f"{elapsed}, {progress.stage if progress else 'starting'}: no valid plan yet."
-        best = f"{wording.figure(progress.score.unserved_kwh)} kWh unserved, cost {wording.figure(progress.score.cost)}"
+        score = progress.score
+        minutes = f"{score.customer_minutes:,.0f} customer-minutes, " if score.customer_minutes else ""
+        best = f"{minutes}{wording.figure(score.unserved_kwh)} kWh unserved, cost {wording.figure(score.cost)}"
         return f"{elapsed}, {progress.stage}. Best so far: {best}."
 
     def stop(self, keep: bool) -> None:
@@ -55,7 +57,7 @@ class Search:
     def _run(self, case: Case, previous: Plan | None, now: int | None, seconds: float | None) -> None:
         network, week, report = case.network, case.week, self._report
         try:
-            if previous and now:
+            if previous and now is not None:
                 plan = replan_week(network, week, previous, now, time_limit=seconds, progress=report, stop=self._stop)
             else:
                 plan = plan_week(network, week, time_limit=seconds, progress=report, stop=self._stop)

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from planets.api import check_plan
-from planets.errors import InputError, Problem
+from planets.errors import InputError, Problem, with_one_note
 from planets.files.importers import is_foreign
 from planets.files.plans.plan_json import read_plan
 from planets.files.reading import read_network
 from planets.files.sheets.sheet import shown
 from planets.plan.case import Case
 from planets.plan.model import Plan
+from planets.plan.validation import case_warnings
 from planets.report.digest import Digest, digest
 from planets.workbench import archive
 from planets.workbench.draft import Draft
@@ -28,6 +29,11 @@ class Outcome:
     digest: Digest | None
     before: "Outcome | None" = None
     saved: bool = False
+
+    @property
+    def now(self) -> int:
+        """The first slot or minute from which it can be replanned."""
+        return self.plan.now if self.plan.slots or self.plan.history else 0
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class Session:
         self.message = Message()
         self.revision = 0  # of the tables
         self.plan_version = 0
+        self._warnings: tuple[int | None, list[Problem]] = None, []
         if plan:
             self._open_plan(plan)
         elif self.draft.case and (found := archive.latest(out)):
@@ -70,6 +77,13 @@ class Session:
         return self.outcome.digest if self.outcome else None
 
     @property
+    def warnings(self) -> list[Problem]:
+        """About the tables as they are now. The page asks every few seconds, so they are kept until the next edit."""
+        if self._warnings[0] != self.revision:
+            self._warnings = self.revision, with_one_note(case_warnings(self.draft.case)) if self.draft.case else []
+        return self._warnings[1]
+
+    @property
     def can_undo(self) -> bool:
         return len(self._drafts) > 1
 
@@ -79,21 +93,32 @@ class Session:
     def undo(self) -> None:
         self._use(self._drafts[:-1] or self._drafts)
 
-    def pin(self, job: str, slot: int | None) -> None:
-        """Set a job's `fixed` cell; without a slot, empty it."""
+    def pin(self, job: str, time: int | None) -> None:
+        """Fix a job's start in a slot, or on the clock at a minute. Without a time, free it."""
+        horizon = self.draft.case.week.horizon if self.draft.case else None
+        if horizon and time is not None:
+            minute = min(max(time, 0), horizon.minutes)
+            self.set_job(job, "fixed", horizon.time(minute).isoformat(" ", "minutes"))
+        else:
+            self.set_job(job, "fixed", str(time or ""))
+
+    def set_job(self, job: str, column: str, text: str) -> None:
         table = self.draft.table("jobs")
         rows = [row for row, cell in table.filled(table.columns["id"]) if shown(cell) == job]
         if not rows:
             raise InputError([Problem(f"There is no job {job} in the table.")])
-        self.edit(self.draft.with_cells("jobs", {(rows[0], "fixed"): str(slot or "")}))
+        self.edit(self.draft.with_cells("jobs", {(rows[0], column): text}))
 
     def start_search(self, now: int | None, seconds: float | None) -> None:
         """Plan afresh; or with `now`, replan the current plan."""
         if self.search:
             raise InputError([Problem("A search is running.", "Wait for it, or cancel it.")])
-        if now is not None and self.outcome is None:
+        case, previous = self.case, self.outcome.plan if self.outcome else None
+        if previous and bool(previous.slots) == bool(case.week.horizon):
+            previous = None  # the setting `clock` has been changed
+        if now is not None and previous is None:
             raise InputError([Problem("There is no plan to replan.", "Plan first.")])
-        self.search = Search(self.case, self.outcome.plan if self.outcome else None, now, seconds)
+        self.search = Search(case, previous, now, seconds)
 
     def collect(self) -> None:
         """Take in the result of a search that has ended."""
@@ -150,7 +175,8 @@ class Session:
         if (case := self.draft.case) is None:
             raise InputError(self.draft.problems)
         plan = read_plan(path, case.week)
-        if plan.starts_at not in (None, case.week.calendar.start(1)) or len(plan.slots) != len(case.slots):
+        slots = 0 if case.week.horizon else len(case.slots)
+        if plan.starts_at not in (None, case.week.calendar.start(1)) or len(plan.slots) != slots:
             raise InputError([Problem("The plan was made for another week.")])
         faults = check_plan(case.network, case.week, plan).violations
         self._show(Outcome(plan, None if faults else digest(case, plan), saved=True))

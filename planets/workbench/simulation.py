@@ -9,17 +9,18 @@ import numpy as np
 from planets.errors import InputError, Problem
 from planets.losses.reconfigure import reconfigure
 from planets.network.flow import Flow
-from planets.network.model import Mask, Network, State
+from planets.network.model import Mask, Network, State, When
 from planets.network.radiality import loops
 from planets.network.topology import live_nodes
 from planets.plan.areas import WorkArea, work_areas
 from planets.plan.case import Case
 from planets.plan.outages import load_points
 from planets.report import wording
-from planets.report.board import work_data
 from planets.report.digest import Digest
-from planets.report.figures import Json
-from planets.report.map import scene_data
+from planets.report.digest.scale import Scale
+from planets.report.page.board import work_data
+from planets.report.page.figures import Json
+from planets.report.page.map import scene_data
 from planets.week.model import Job
 from planets.words import counted, listing
 
@@ -29,37 +30,40 @@ _MOST_BREACHES = 6
 
 @dataclass(frozen=True)
 class Trial:
-    """A state in a slot, with the jobs at work there and the places that the user has isolated."""
+    """A state at a time's demand, with the jobs at work then and the places that the user has isolated."""
 
     case: Case
-    slot: int
+    when: When
     state: State
     jobs: tuple[str, ...]
     places: tuple[str, ...]
 
     @classmethod
     def of(
-        cls, case: Case, facts: Digest | None, slot: int, switches: Mapping[str, bool], places: Sequence[str]
+        cls, case: Case, facts: Digest | None, time: int, switches: Mapping[str, bool], places: Sequence[str]
     ) -> Self:
-        """The plan's state in the slot, or else the normal one, with some switches set (true is open).
+        """The plan's state in a slot or at a minute, or else the normal one, with some switches set (true is open).
 
         Whatever has since been edited out of the tables is passed over.
         """
-        network, slot = case.network, min(max(slot, 1), len(case.slots))
-        planned = facts.slots[slot - 1] if facts and slot <= len(facts.slots) else None
+        network, whole = case.network, Scale(case.week).whole
+        time = min(max(time, whole[0]), whole[-1])
+        when = next(each.factors for each in case.periods if time < each.end) if case.week.horizon else time
+        fits = facts and facts.on_clock == bool(case.week.horizon) and time in facts.scale.whole
+        planned = facts.at(time) if facts and fits else None
         base = planned.state if planned else network.normal
         positions = dict.fromkeys(base.open, True) | dict(switches)
         opened = frozenset(branch.id for branch in network.branches if branch.switch and positions.get(branch.id))
         units = frozenset(unit for unit in base.generators if unit.node in network.node_index)
         jobs = tuple(job for job in (planned.isolated if planned else ()) if job in case.week.job_by_id)
         known = tuple(place for place in places if place in network.branch_index or place in network.node_index)
-        return cls(case, slot, State(opened, units), jobs, known)
+        return cls(case, when, State(opened, units), jobs, known)
 
 
 def simulate(trial: Trial) -> Json:
     """The state for the map, with its figures and all that is wrong with it."""
     case, state, network = trial.case, trial.state, trial.case.network
-    flow, live = case.load_flow.solve(state, trial.slot), live_nodes(network, state)
+    flow, live = case.load_flow.solve_demands(state, [network.net_kva(trial.when)])[0], live_nodes(network, state)
     meshes = loops(network, state, case.paralleled)
     work = [work_data(case, job) for job in trial.jobs]
     work += [{"id": place, "fault": False, "area": sorted(_area(network, place).nodes)} for place in trial.places]
@@ -73,7 +77,7 @@ def simulate(trial: Trial) -> Json:
             *(f"A loop runs through {_switches_of(case, loop)}." for loop in meshes),
             *breaches,
         ],
-        "figures": [_dead(case, case.normally_live & ~live, trial.slot), *_figures(case, flow)],
+        "figures": [_dead(case, case.normally_live & ~live, trial.when), *_figures(case, flow)],
     }
 
 
@@ -96,10 +100,11 @@ def restoration(trial: Trial, hold: Collection[str]) -> Json:
     places = [*trial.places, *(place for job in trial.jobs for place in week.job_by_id[job].places)]
     # A lock holds a switch, but on a border it would push the work area outwards; those stay open anyway.
     held = trial.state.open.intersection(hold).difference(*(_area(network, place).border for place in places))
+    slot, profiles = _as_slot(network, trial.when)
     branches = (replace(branch, locked=True) if branch.id in held else branch for branch in network.branches)
     best = reconfigure(
-        replace(network, branches=tuple(branches)),
-        slot=trial.slot,
+        replace(network, branches=tuple(branches), profiles=profiles),
+        slot=slot,
         start=trial.state,
         isolate=places,
         settings=week.settings,
@@ -112,6 +117,13 @@ def restoration(trial: Trial, hold: Collection[str]) -> Json:
     }
 
 
+def _as_slot(network: Network, when: When) -> tuple[int | None, Mapping[str, tuple[float, ...]]]:
+    """A slot and the profiles in which it has this demand."""
+    if isinstance(when, Mapping):
+        return 1 if when else None, {name: (factor,) for name, factor in when.items()}
+    return when, network.profiles
+
+
 def _area(network: Network, place: str) -> WorkArea:
     return work_areas(network, [Job(place, (place,), 1)])[place]
 
@@ -121,13 +133,13 @@ def _switches_of(case: Case, loop: list[int]) -> str:
     return listing(branch.id for branch in branches if branch.switch) or "a generator"
 
 
-def _dead(case: Case, dead: Mask, slot: int) -> tuple[str, str]:
+def _dead(case: Case, dead: Mask, when: When) -> tuple[str, str]:
     nodes = [case.network.nodes[n] for n in np.flatnonzero(dead & load_points(case.network))]
     if not nodes:
         return "Without supply", "nobody"
     customers = sum(node.customers for node in nodes)
     who = counted(customers, "customer") if customers else counted(len(nodes), "load point")
-    return "Without supply", f"{who}, {case.owed_kw(slot)[dead].sum():,.0f} kW, at {listing(node.id for node in nodes)}"
+    return "Without supply", f"{who}, {case.owed_kw(when)[dead].sum():,.0f} kW, at {listing(node.id for node in nodes)}"
 
 
 def _figures(case: Case, flow: Flow) -> list[tuple[str, str]]:

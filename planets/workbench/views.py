@@ -3,11 +3,12 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from planets.report import wording
 from planets.report.digest import Digest
 from planets.report.page import plan_context
 from planets.report.page.assets import templates
+from planets.report.page.board import scale_data
 from planets.report.page.figures import Json
+from planets.week.model import OPERATOR
 from planets.workbench.comparison import comparison
 from planets.workbench.grids import problem_data, view_names
 from planets.workbench.session import Session
@@ -29,10 +30,11 @@ def state_view(session: Session) -> Json:
         "revision": session.revision,
         "views": view_names(draft),
         "problems": [problem_data(draft, problem) for problem in draft.problems[:_MOST_PROBLEMS]],
+        "warnings": [problem_data(draft, warning) for warning in session.warnings[:_MOST_PROBLEMS]],
         "week": _week(session),
         "run": search and {"text": search.status, "hasPlan": search.has_plan},
         "plan": _plan(session, session.digest) if session.digest else None,
-        "replanFrom": outcome and outcome.plan.now,
+        "replanFrom": outcome and outcome.now,
         "canUndo": session.can_undo,
         "edited": edited,
         "unsaved": edited or bool(outcome and not outcome.saved),
@@ -54,10 +56,12 @@ def plan_view(facts: Digest, before: Digest | None) -> Json:
 def _week(session: Session) -> Json | None:
     if (case := session.draft.case) is None:
         return None
+    scale, crews_only = scale_data(case.week), case.week.horizon is not None
     return {
-        "slots": [f"Slot {slot}, {wording.when(case.week.calendar.start(slot))}" for slot in case.slots],
+        "scale": scale,
+        "slots": [slot["label"] for slot in scale["slots"] or ()],
         "jobs": list(case.week.job_by_id),
-        "resources": [resource.id for resource in case.week.resources],
+        "resources": [each.id for each in case.week.resources if not (crews_only and each.id == OPERATOR)],
     }
 
 

@@ -58,7 +58,7 @@ def test_the_slider_and_the_chart_move_the_map(page, show):
     expect(tooltip(map, "S3")).to_contain_text("Open, off normal")
 
     late_bar = page.locator(".gantt .bars .point").last.bounding_box()
-    cursor = page.locator(".gantt .slot-cursor").bounding_box()
+    cursor = page.locator(".gantt .time-cursor").bounding_box()
     assert (cursor["x"], cursor["width"]) == pytest.approx((late_bar["x"], late_bar["width"]), abs=5)
 
 
@@ -84,14 +84,14 @@ def test_a_job_shows_its_transfer_and_its_steps_one_by_one(page, show):
     expect(card).to_contain_text("S2 and S3")
     expect(card).to_contain_text("20 customers moved to feeder S4 over T")
 
-    card.get_by_role("button", name="1. Close T").click()
+    card.get_by_role("button", name="1.1 Close T").click()
     expect(tooltip(map, "T")).to_contain_text("Closed, off normal")
     expect(tooltip(map, "S3")).to_contain_text("Closed")
     page.get_by_label("Next step").click()
-    expect(page.locator(".step-text")).to_contain_text("2. Open S3")
+    expect(page.locator(".step-text")).to_contain_text("1.2 Open S3")
     expect(tooltip(map, "c")).to_contain_text("On feeder S4")
     page.get_by_label("Previous step").click()
-    expect(page.locator(".step-text")).to_contain_text("1. Close T")
+    expect(page.locator(".step-text")).to_contain_text("1.1 Close T")
 
     card.get_by_label("Close", exact=True).click()
     expect(card).to_be_hidden()
@@ -114,8 +114,8 @@ def test_a_replan_shows_the_old_bar_behind_the_new(page, show):
 def test_typed_text_stays_text(page, show, text):
     show(plan_page(digest(*hostile_week(text))))
     expect(page.locator("h1")).to_contain_text(text)
-    expect(page.locator(".gantt .ytick").first).to_contain_text(text)
-    expect(page.locator(".usage .ytick").first).to_contain_text(text)
+    expect(page.locator(".gantt .label").first).to_contain_text(text)
+    expect(page.locator(".usage .label").first).to_contain_text(text)
     point_at(page, page.locator(".gantt .bars .point").last)
     expect(page.locator(".gantt .hovertext")).to_contain_text(text)
     page.locator("#jobs [data-job]").first.click()

@@ -19,7 +19,7 @@ def busy():
 def test_a_job_has_real_dates_and_its_isolation(busy):
     facts = busy.job_by_id["J2"]
     assert (facts.start, facts.end) == (datetime(2027, 1, 11, 22), datetime(2027, 1, 12, 6))
-    assert (facts.due, facts.late_slots, facts.follows) == (datetime(2027, 1, 11, 22), 1, ("J1",))
+    assert (facts.due, facts.late, facts.follows) == (datetime(2027, 1, 11, 22), "1 slot", ("J1",))
     assert (facts.area, facts.border, facts.back_feeds, facts.customers) == (("b",), ("S2", "S3"), ("b",), 10)
     assert {"permit", "release"} < {busy.steps[number - 1].action for number in facts.steps}
 
@@ -31,7 +31,7 @@ def test_jobs_left_out_come_last_with_their_reason(busy):
 def test_a_transfer_names_its_tie_feeder_and_customers(busy):
     (moved,) = busy.job_by_id["J1"].transfers
     assert (moved.ties, moved.feeder, moved.nodes, moved.customers) == (("T",), "S4", ("b", "c", "f"), 30)
-    assert moved.slots == range(2, 3)
+    assert moved.times == range(2, 3)
 
 
 def test_back_to_back_jobs_share_switching(busy):
@@ -52,10 +52,10 @@ def test_resource_use_stands_against_each_slots_capacity(busy):
 
 
 def test_the_tightest_slot(busy):
-    assert (busy.loading.element, busy.loading.slot) == ("T", 2)
+    assert (busy.loading.element, busy.loading.time) == ("T", 2)
     assert busy.loading.value == pytest.approx((180 + 300 + 50) / 11 / sqrt(3) / 100, rel=0.02)
-    assert busy.slots[0].loading.element == "T", "the only rated branch, even where it carries nothing"
-    assert (busy.voltage.element, busy.voltage.slot) == ("b", 2)
+    assert busy.at(1).loading.element == "T", "the only rated branch, even where it carries nothing"
+    assert (busy.voltage.element, busy.voltage.time) == ("b", 2)
 
 
 def test_without_ratings_there_is_no_loading():
@@ -75,7 +75,7 @@ def test_an_island_on_a_generator():
     state = State(frozenset({"S3", "S6", "T"}), frozenset({Placement("G1", "f")}))
     facts = digest(case, plan_of(case, {"J1": 1}, {1: state, 2: state}))
     (run,), (moved,) = facts.generators, facts.jobs[0].transfers
-    assert (run.node, run.slots, run.peak_kva) == ("f", range(1, 3), pytest.approx(50, abs=0.01))
+    assert (run.node, run.times, run.peak_kva) == ("f", range(1, 3), pytest.approx(50, abs=0.01))
     assert (moved.generator, moved.feeder, moved.nodes) == ("G1", "", ("f",))
 
 

@@ -7,9 +7,10 @@ import pytest
 
 from planets.network.model import State
 from planets.report.digest import digest
+from planets.report.gantt import job_rows
 from planets.report.page import plan_page, reconfiguration_page
 from planets.report.page.assets import STATIC
-from planets.report.page.gantt import gantt_figure, usage_figure
+from planets.report.page.charts import gantt_figure, usage_figure
 from planets.report.page.map import FEEDER_COLOURS
 from planets.report.programme import programme_context
 from tests.report.weeks import busy_week, edited
@@ -19,7 +20,8 @@ HOUR_MS = 3_600_000
 
 
 def test_bars_stand_on_real_dates():
-    traces = {trace["name"]: trace for trace in gantt_figure(digest(*busy_week()), ["J1", "J2", "J3"], 20)["data"]}
+    facts = digest(*busy_week())
+    traces = {trace["name"]: trace for trace in gantt_figure(facts, "job", job_rows(facts))["data"]}
     assert (traces["planned"]["base"], traces["planned"]["x"]) == (["2027-01-11T14:00:00"], [8 * HOUR_MS])
     assert (traces["late"]["base"], traces["late"]["y"]) == (["2027-01-11T22:00:00"], [1])
     assert traces["soft due"]["x"] == ["2027-01-11T22:00:00"]

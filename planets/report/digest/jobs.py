@@ -1,31 +1,21 @@
-"""What a plan means for each job: its dates, its isolation, and how the customers beyond it are kept on."""
+"""What a plan means for each job: its dates, its isolation, and whom it cuts off."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
+from math import inf
 
-from planets.network.model import Network, State
-from planets.network.topology import feeder_heads, live_nodes
-from planets.plan.areas import WorkArea
+from planets.network.model import State
 from planets.plan.case import Case
-from planets.plan.causes import pieces, reach
+from planets.plan.crews import call_outs, recalls
 from planets.plan.model import Booking, Plan
 from planets.plan.outages import Cut, customers_at, runs
+from planets.plan.timeline import Timeline
+from planets.report.digest.scale import Scale, hull, merged
+from planets.report.digest.transfers import Supply, Transfer
 from planets.switching.hazards import back_feeds
 from planets.week.model import Job
-
-
-@dataclass(frozen=True, slots=True)
-class Transfer:
-    """Nodes beyond a work area that stay on by another way."""
-
-    ties: tuple[str, ...]  # the normally open switches closed for them
-    feeder: str  # their new feeder, by the name or id of its first branch; empty at a substation or on a generator
-    generator: str
-    nodes: tuple[str, ...]
-    customers: int
-    slots: range
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,11 +24,15 @@ class JobFacts:
     booking: Booking | None  # none if it is left out
     start: datetime | None
     end: datetime | None
-    due: datetime | None  # the end of its `due` slot
-    late_slots: int
+    sittings: tuple[range, ...]
+    deadline: int | None  # the first time that is late
+    due: datetime | None
+    late: str  # by how much; empty if it is not
+    called_out: float  # the minutes of a repair that lie outside its crew's hours
+    recalled: tuple[int, ...]  # when its crew hands the area back unfinished, for a fault
     outlasts_week: bool
     left_out: str  # the reason; empty if it is planned
-    isolated: range  # the slots in which its area is out: a fault's starts before its crew does
+    isolations: tuple[range, ...]  # when its area is out: a fault's starts before its crew does
     follows: tuple[str, ...]  # the jobs that must end first, stated or upstream
     area: tuple[str, ...]
     border: tuple[str, ...]
@@ -48,6 +42,10 @@ class JobFacts:
     customers: int  # cut off, each counted once
     load_points: int  # the same in nodes
     steps: tuple[int, ...]  # the numbers of the steps done for it
+
+    @property
+    def isolated(self) -> range:
+        return hull(self.isolations)
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,10 +61,11 @@ class SharedSwitching:
         return 2 * len(self.switches) * (len(self.jobs) - 1)
 
 
-def job_facts(case: Case, plan: Plan, cuts: Sequence[Cut]) -> Iterator[JobFacts]:
+def job_facts(case: Case, plan: Plan, timeline: Timeline | None, cuts: Sequence[Cut]) -> Iterator[JobFacts]:
     """The planned jobs in order of start, then those left out."""
-    network, calendar = case.network, case.week.calendar
-    hazards, supply = back_feeds(case, plan), _Supply(case, plan)
+    network, scale = case.network, Scale(case.week)
+    hazards, supply = back_feeds(case, plan), Supply(network)
+    called_out, recalled = (call_outs(timeline), recalls(timeline)) if timeline else ({}, {})
     follows, cuts_of, steps_of = defaultdict(list), defaultdict(list), defaultdict(list)
     for rule in case.precedences:
         follows[rule.then].append(rule.first)
@@ -77,25 +76,30 @@ def job_facts(case: Case, plan: Plan, cuts: Sequence[Cut]) -> Iterator[JobFacts]
         for name in {step.job, *step.serves}:
             steps_of[name].append(number)
 
-    never = Booking(len(calendar) + 1, 0)
-    for job in sorted(case.week.jobs, key=lambda job: plan.jobs.get(job.id, never).start):
-        booking, area, isolated = plan.jobs.get(job.id), case.areas[job.id], case.outage(plan, job)
-        due = len(calendar) if job.due is None and job.soft_due else job.due
+    for job in sorted(case.week.jobs, key=lambda job: plan.jobs[job.id].start if job.id in plan.jobs else inf):
+        booking, area, deadline = plan.jobs.get(job.id), case.areas[job.id], _deadline(scale, job)
+        times = scale.times(booking) if booking else None
+        dates = _on_clock(timeline, job, steps_of[job.id]) if timeline else _by_slot(case, plan, job, times)
+        over = times.stop - deadline if times and deadline is not None else 0
         off = {node for cut in cuts_of[job.id] for node in cut.nodes}
         yield JobFacts(
             job=job,
             booking=booking,
-            start=calendar.start(max(booking.start, 1)) if booking else None,
-            end=calendar.end(max(booking.end, 1)) if booking else None,
-            due=None if due is None else calendar.end(due) if due >= 1 else calendar.start(1),
-            late_slots=max(booking.end - due, 0) if booking and due is not None else 0,
-            outlasts_week=len(calendar) + 1 in isolated,
+            start=None if times is None else scale.start(times.start),
+            end=None if times is None else scale.end(times),
+            sittings=dates.sittings,
+            deadline=deadline,
+            due=None if deadline is None else scale.end(range(deadline)),
+            late=scale.length(over) if over > 0 else "",
+            called_out=called_out.get(job.id, 0),
+            recalled=tuple(map(round, recalled.get(job.id, ()))),
+            outlasts_week=dates.outlasts_week,
             left_out="" if booking else plan.deferred.get(job.id) or "The plan gives no reason.",
-            isolated=isolated,
+            isolations=dates.isolations,
             follows=tuple(follows[job.id]),
             area=tuple(network.nodes[n].id for n in sorted(area.nodes)),
             border=tuple(sorted(area.border)),
-            transfers=tuple(supply.transfers(area, isolated)),
+            transfers=tuple(supply.transfers(area, dates.states)),
             back_feeds=hazards[job.id],
             cuts=tuple(cuts_of[job.id]),
             customers=customers_at(network, off),
@@ -105,7 +109,7 @@ def job_facts(case: Case, plan: Plan, cuts: Sequence[Cut]) -> Iterator[JobFacts]
 
 
 def shared_switching(case: Case, plan: Plan, jobs: Sequence[JobFacts]) -> Iterator[SharedSwitching]:
-    """Jobs share a switch if each needs it off normal, as a border or a tie, and it does not go back between them."""
+    """Jobs share a switch if each needs it off normal, as a border or a tie, and it does not go back between slots."""
     normal = case.network.normal.open
     users: dict[str, dict[int, list[str]]] = defaultdict(dict)
     for slot, state in enumerate(plan.slots, 1):
@@ -113,7 +117,7 @@ def shared_switching(case: Case, plan: Plan, jobs: Sequence[JobFacts]) -> Iterat
             users[switch][slot] = []
     for facts in jobs:
         needs = [(switch, facts.isolated) for switch in facts.border if switch not in normal]
-        needs += [(tie, transfer.slots) for transfer in facts.transfers for tie in transfer.ties]
+        needs += [(tie, transfer.times) for transfer in facts.transfers for tie in transfer.ties]
         for switch, slots in needs:
             for slot in users[switch].keys() & set(slots):
                 users[switch][slot].append(facts.job.id)
@@ -125,48 +129,40 @@ def shared_switching(case: Case, plan: Plan, jobs: Sequence[JobFacts]) -> Iterat
     return (SharedSwitching(names, tuple(switches)) for names, switches in shared.items() if len(names) > 1)
 
 
-class _Supply:
-    """How each node is fed in each state of a plan."""
-
-    def __init__(self, case: Case, plan: Plan) -> None:
-        self._network = network = case.network
-        self._states = plan.slots
-        self._closed = {state: network.closed(state).tolist() for state in {network.normal, *plan.slots}}
-        self._live = {state: live_nodes(network, state) for state in set(plan.slots)}
-        self._heads = {state: feeder_heads(network, state) for state in set(plan.slots)}
-
-    def transfers(self, area: WorkArea, isolated: range) -> Iterator[Transfer]:
-        beyond = _beyond(self._network, area, self._closed[self._network.normal])
-        slots_of = defaultdict(list)
-        for slot, state in enumerate(self._states, 1):
-            for piece in pieces(self._network, beyond, self._closed[state].__getitem__) if slot in isolated else ():
-                if self._live[state][min(piece)]:
-                    slots_of[self._transfer(piece, state)].append(slot)
-        return (replace(moved, slots=run) for moved, slots in slots_of.items() for run in runs(slots))
-
-    def _transfer(self, piece: set[int], state: State) -> Transfer:
-        network, closed = self._network, self._closed[state]
-        around = [network.branches[b] for n in piece for b, _ in network.neighbours[n] if closed[b]]
-        head = self._heads[state][list(piece)].min()
-        island = reach(network, piece, lambda b, _: closed[b]) if head < 0 and state.generators else set()
-        nodes = tuple(network.nodes[n].id for n in sorted(piece))
-        return Transfer(
-            ties=tuple(sorted({branch.id for branch in around if branch.normally_open})),
-            feeder=(network.branches[head].name or network.branches[head].id) if head >= 0 else "",
-            generator="".join(unit.generator for unit in state.generators if network.node_index[unit.node] in island),
-            nodes=nodes,
-            customers=customers_at(network, nodes),
-            slots=range(0),
-        )
+@dataclass(frozen=True, slots=True)
+class _Dates:
+    sittings: tuple[range, ...]
+    isolations: tuple[range, ...]
+    outlasts_week: bool
+    states: list[tuple[range, State]]  # in which the work is done
 
 
-def _beyond(network: Network, area: WorkArea, normally_closed: list[bool]) -> set[int]:
-    """The nodes outside a work area that are normally fed through it alone."""
-    sources = set(network.sources.tolist())
-    outlets = {far for n in area.nodes for b, far in network.neighbours[n] if normally_closed[b]}
-    beyond: set[int] = set()
-    for outlet in outlets - area.nodes - sources:
-        side = reach(network, [outlet], lambda b, far: normally_closed[b] and not (far in area.nodes or far in sources))
-        if not any(normally_closed[b] and far in sources for n in side for b, far in network.neighbours[n]):
-            beyond |= side
-    return beyond
+def _deadline(scale: Scale, job: Job) -> int | None:
+    if job.due is None:
+        return scale.whole.stop if job.soft_due else None
+    return job.due if scale.on_clock else job.due + 1
+
+
+def _by_slot(case: Case, plan: Plan, job: Job, times: range | None) -> _Dates:
+    out = case.outage(plan, job)
+    states = [(range(slot, slot + 1), state) for slot, state in enumerate(plan.slots, 1) if slot in out]
+    return _Dates((times,) if times else (), (out,) if out else (), len(case.slots) + 1 in out, states)
+
+
+def _on_clock(timeline: Timeline, job: Job, numbers: list[int]) -> _Dates:
+    """An area is out while it has a lock or a permit, and a fault's from the moment that it happens."""
+    sittings = tuple(range(round(start), round(end)) for start, end in timeline.sittings.get(job.id, ()))
+    out, locks, since, end = list(sittings), 0, 0, round(timeline.end)
+    for step, minute in ((timeline.steps[n - 1], round(timeline.minutes[n - 1])) for n in numbers):
+        if step.job == job.id and step.action in ("lock", "unlock"):
+            since = since if locks else minute
+            locks += 1 if step.action == "lock" else -1
+            out.append(range(since, minute))
+    if locks > 0:
+        out.append(range(since, end))
+    if job.fault and job.earliest < end:
+        out.append(range(max(job.earliest, 0), sittings[-1].stop if sittings else end))
+    isolations = merged(filter(None, out))
+    states = [(times, timeline.stage_at(times.start).state) for times in sittings]
+    outlasts = hull(isolations).stop > timeline.case.horizon.minutes or locks > 0 or (job.fault and not sittings)
+    return _Dates(sittings, isolations, outlasts and bool(isolations), states)

@@ -10,9 +10,10 @@ from planets.plan.model import Step
 from planets.report.digest import Digest
 from planets.report.page.assets import templates
 from planets.report.page.board import board_data, steps_data
+from planets.report.page.charts import BARS
 from planets.report.page.figures import Json
-from planets.report.page.gantt import BARS
 from planets.report.page.map import network_data, scene_data
+from planets.report.page.tiles import tiles
 from planets.report.page.voltage_profile import profile_figure
 from planets.report.programme import programme_context, step_rows
 from planets.week.model import Settings
@@ -28,6 +29,7 @@ def plan_context(digest: Digest) -> Json:
     return {
         "digest": digest,
         "data": board_data(digest),
+        "tiles": tiles(digest),
         "bar_styles": BARS,
         **programme_context(digest),
         "new_cuts": _alike(digest.changes.new_cuts if digest.changes else ()),

@@ -1,6 +1,7 @@
 """The data behind the board: the Gantt chart, the map and the job card that static/board.js links together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
 
 from planets.network.model import Network
 from planets.plan.case import Case
@@ -8,35 +9,67 @@ from planets.plan.model import Step
 from planets.report import wording
 from planets.report.digest import Digest
 from planets.report.digest.jobs import JobFacts
-from planets.report.page.figures import Json
-from planets.report.page.gantt import gantt_figure, gantt_rows, time_range, usage_figure
-from planets.report.page.map import network_data, scene_data
-from planets.report.programme import hazard, job_summary
+from planets.report.digest.scale import NIGHT, Scale, hull
+from planets.report.gantt import views
+from planets.report.page.charts import gantt_figure, usage_figure
+from planets.report.page.figures import BASE_LAYOUT, Json
+from planets.report.page.map import flows_data, network_data
+from planets.week.horizon import Horizon
+from planets.week.model import Week
 
-_ROWS_ON_PAPER = 26
+_DAY_MINUTES = 1440
 
 
 def board_data(digest: Digest) -> Json:
-    case, rows = digest.case, gantt_rows(digest)
+    case, scale, rows = digest.case, digest.scale, views(digest)
     network, settings = case.network, case.week.settings
-    pages = [rows[first : first + _ROWS_ON_PAPER] for first in range(0, len(rows), _ROWS_ON_PAPER)]
+    flows, flow_of = flows_data(digest.states)
+    busy = hull(bar.times for row in rows["job"] for bar in row.bars if bar.kind != "left out")
+    working = (times for facts in digest.jobs for times in (facts.sittings if digest.on_clock else facts.isolations))
+    steps = steps_data(network, digest.steps)
+    for number, (sheet, line) in digest.on_sheet.items():
+        steps[number - 1]["number"] = f"{sheet}.{line}"
+    for step, times in zip(steps, digest.step_times, strict=False):
+        step["at"] = times.stop
     return {
         "network": network_data(network, settings.v_min, settings.v_max),
-        "rows": rows,
-        "gantt": gantt_figure(digest, rows, row_pixels=26 if len(rows) <= 16 else 22),
-        "ganttPages": [gantt_figure(digest, page, row_pixels=17) for page in pages],
+        "scale": scale_data(case.week),
+        "extent": scale.elapsed(busy if digest.on_clock and busy else hull([scale.whole, busy or scale.whole])),
+        "now": min(digest.now, scale.whole[-1]),
+        "replanned": scale.elapsed(range(digest.now, digest.now + 1))[0] if digest.plan.history else None,
+        "opening": min((max(times.start, digest.now) for times in working if times.stop > digest.now), default=None),
+        "layout": BASE_LAYOUT,
+        "views": {view: gantt_figure(digest, view, own) for view, own in rows.items()},
         "usage": usage_figure(digest),
-        "now": min(digest.plan.now, len(case.slots)),
-        "slots": _slots(digest),
+        "states": list(_states(digest, flow_of)),
+        "flows": flows,
         "jobs": [_job(digest, facts) for facts in digest.jobs],
-        "steps": steps_data(network, digest.steps),
+        "steps": steps,
+    }
+
+
+def scale_data(week: Week) -> Json:
+    """For static/time-scale.js. Extents are in minutes since `origin`, and a slot week has its `slots`."""
+    scale, calendar = Scale(week), week.calendar
+    slots = [
+        {"label": f"Slot {slot}, {scale.label(slot)}", "extent": scale.elapsed(range(slot, slot + 1))}
+        for slot in (() if scale.on_clock else scale.whole)
+    ]
+    return {
+        "origin": calendar.start(1).isoformat(),
+        "first": scale.whole[0],
+        "last": scale.whole[-1],
+        "slots": slots or None,
+        "night": NIGHT,
+        "shifts": list(_clock_changes(week, round(scale.elapsed(scale.whole)[1]))),
     }
 
 
 def steps_data(network: Network, steps: Sequence[Step]) -> list[Json]:
     return [
         {
-            "slot": step.before_slot,
+            "number": f"{number}.",
+            "at": step.before_slot,
             "action": step.action,
             "switch": network.branch_index.get(step.switch),
             "generator": step.generator,
@@ -46,10 +79,11 @@ def steps_data(network: Network, steps: Sequence[Step]) -> list[Json]:
             "effect": step.effect,
             "warning": wording.interruption(step),
             "time": wording.when(step.time) if step.time else "",
+            "by": step.by,
             "loading": step.max_loading,
             "voltage": step.min_v_pu,
         }
-        for step in steps
+        for number, step in enumerate(steps, 1)
     ]
 
 
@@ -58,30 +92,41 @@ def work_data(case: Case, job: str) -> Json:
     return {"id": job, "fault": case.week.job_by_id[job].fault, "area": sorted(case.areas[job].nodes)}
 
 
-def _slots(digest: Digest) -> list[Json]:
-    first, last = time_range(digest)
-    return [
-        {
-            **scene_data(digest.case.network, slot.state, slot.flow),
-            "label": f"Slot {slot.number}, {wording.when(slot.start)}",
-            "extent": [(moment - first) / (last - first) for moment in (slot.start, slot.end)],
-            "isolated": slot.isolated,
+def _clock_changes(week: Week, minutes: int) -> Iterator[tuple[int, float]]:
+    """From which minute the clock is how many minutes ahead of the time that has passed."""
+    clock = Horizon(week.calendar.start(1), timezone=week.calendar.timezone)
+
+    def ahead(minute: int) -> float:
+        return (clock.time(minute).replace(tzinfo=None) - clock.start) / timedelta(minutes=1) - minute
+
+    for start in range(0, minutes + _DAY_MINUTES, _DAY_MINUTES):
+        if (after := ahead(start + _DAY_MINUTES)) != ahead(start):
+            yield next(minute for minute in range(start, start + _DAY_MINUTES + 1) if ahead(minute) == after), after
+
+
+def _states(digest: Digest, flow_of: Sequence[int | None]) -> Iterator[Json]:
+    network = digest.case.network
+    for facts, flow in zip(digest.states, flow_of, strict=True):
+        state = facts.state
+        yield {
+            "from": facts.times.start,
+            "offNormal": sorted(network.branch_index[switch] for switch in state.open ^ network.normal.open),
+            "generators": {placed.generator: network.node_index[placed.node] for placed in sorted(state.generators)},
+            "isolated": facts.isolated,
+            "flow": flow,
         }
-        for slot in digest.slots
-    ]
 
 
 def _job(digest: Digest, facts: JobFacts) -> Json:
     network = digest.case.network
     switches = {*facts.border, *(tie for moved in facts.transfers for tie in moved.ties)}
-    reasons = [("Why", text) for text in dict.fromkeys(cut.cause.text for cut in facts.cuts)]
     return {
         **work_data(digest.case, facts.job.id),
         "description": facts.job.description,
         "start": facts.booking.start if facts.booking else None,
         "switches": sorted(network.branch_index[switch] for switch in switches),
         "moved": sorted({network.node_index[node] for moved in facts.transfers for node in moved.nodes}),
-        "facts": job_summary(digest, facts) + reasons,
-        "hazard": hazard(facts) if facts.back_feeds else "",
-        "steps": facts.steps,
+        "facts": wording.particulars(digest, facts),
+        "hazard": wording.hazard(facts) if facts.back_feeds else "",
+        "steps": digest.steps_for(facts.job.id),
     }

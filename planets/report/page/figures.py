@@ -2,10 +2,7 @@
 
 import html
 import textwrap
-from itertools import accumulate
-from math import inf
 from typing import Any
-from unicodedata import east_asian_width
 
 Json = dict[str, Any]
 
@@ -22,18 +19,9 @@ BASE_LAYOUT = {
 }
 
 
-def literal(text: str, room: float = inf) -> str:
-    """Text that plotly shows as typed, though it reads tags and entities; cut to fit `room` pixels."""
-    text = " ".join(text.split())
-    fitting = sum(end <= room for end in accumulate(map(text_width, text)))
-    return html.escape(text if fitting == len(text) else f"{text[: max(fitting - 2, 0)]}…", quote=False)
-
-
-def text_width(text: str) -> float:
-    """In pixels, and rather too much than too little."""
-    return sum(
-        12 if east_asian_width(c) in "WF" else 8.5 if c.isupper() else 4 if c in " ijlt.," else 6.8 for c in text
-    )
+def literal(text: str) -> str:
+    """Text that plotly shows as typed, though it reads tags and entities."""
+    return html.escape(" ".join(text.split()), quote=False)
 
 
 def hover(*lines: str) -> str:

@@ -1,17 +1,21 @@
 """What the map in static/ draws, as plain lists. Nodes and branches are referred to by position."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from planets.network.flow import Flow
-from planets.network.model import Floats, Network, State
+from planets.network.model import Floats, Ints, Network, State
 from planets.network.topology import feeder_heads, substation_nodes
+from planets.report.digest.flows import Readings
+from planets.report.digest.states import StateFacts
 from planets.report.page.figures import Json
 from planets.report.page.layout import layout
 
 FEEDER_COLOURS = 7  # the length of the palette in static/map-style.js
 _SPAN = 100_000  # positions are whole numbers up to this
+_MOST_VALUES = 2_000_000  # of all load flows together: about 8 MB of the page
 
 
 def network_data(network: Network, v_min: float, v_max: float) -> Json:
@@ -58,6 +62,39 @@ def scene_data(network: Network, state: State, flow: Flow) -> Json:
         if flow.converged
         else None,
     }
+
+
+def flows_data(states: Sequence[StateFacts]) -> tuple[list[Json], list[int | None]]:
+    """The load flows of a plan, and for each state the position of its own. A long plan keeps those that last longest.
+
+    A flow is its currents and then its voltages, in the units of `scene_data`. Most are given as changes to that of
+    the normal state, their `base`: by turns, how many values on the next change is, and by how much it changes.
+    """
+    minutes = Counter[Readings]()
+    for facts in states:
+        if facts.readings.converged:
+            minutes[facts.readings] += len(facts.times)
+    flows: list[Json] = []
+    position: dict[Readings, int] = {}
+    room = _MOST_VALUES
+    for read in sorted(minutes, key=lambda read: (read.normal is None, -minutes[read])):
+        for each in (read.normal, read) if room > 0 else ():
+            if each and each not in position:
+                position[each] = len(flows)
+                values = _changes(each, each.normal) if each.normal else _values(each).tolist()
+                flows.append({"base": position[each.normal] if each.normal else None, "values": values})
+                room -= len(values)
+    return flows, [position.get(facts.readings) if facts.readings.converged else None for facts in states]
+
+
+def _values(read: Readings) -> Ints:
+    return np.rint(np.nan_to_num(np.concatenate([read.currents() * 10, read.voltages() * 1e4]))).astype(np.intp)
+
+
+def _changes(read: Readings, normal: Readings) -> list[int]:
+    difference = _values(read) - _values(normal)
+    at = np.flatnonzero(difference)
+    return list(np.column_stack([np.diff(at, prepend=0), difference[at]]).ravel().tolist())
 
 
 def _whole(values: Floats) -> list[int]:

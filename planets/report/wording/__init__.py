@@ -1,32 +1,38 @@
 """The sentences that the terminal, the workbook and the page have in common. All are plain text."""
 
-from planets.report.digest.scale import day, duration
+from planets.report.digest.scale import day, duration, when
+from planets.report.wording.attention import attention
 from planets.report.wording.changes import consequences, job_change
-from planets.report.wording.headline import completeness, headlines, proof, supply, title
-from planets.report.wording.jobs import generation, remarks, sharing, transfer
-from planets.report.wording.quantities import figure, span, when, who
+from planets.report.wording.headline import (
+    affected,
+    allowance,
+    bundling,
+    completeness,
+    energy,
+    headlines,
+    is_weighted,
+    longest_outage,
+    proof,
+    supply,
+    title,
+    where,
+)
+from planets.report.wording.jobs import (
+    cut_off,
+    generation,
+    hazard,
+    numbered_step,
+    particulars,
+    remarks,
+    sharing,
+    transfer,
+)
+from planets.report.wording.quantities import figure, who
 from planets.report.wording.steps import AUTHORISATION, instruction, interruption, verb
 
 __all__ = [
-    "AUTHORISATION",
-    "completeness",
-    "consequences",
-    "day",
-    "duration",
-    "figure",
-    "generation",
-    "headlines",
-    "instruction",
-    "interruption",
-    "job_change",
-    "proof",
-    "remarks",
-    "sharing",
-    "span",
-    "supply",
-    "title",
-    "transfer",
-    "verb",
-    "when",
-    "who",
-]
+    "AUTHORISATION", "affected", "allowance", "attention", "bundling", "completeness", "consequences", "cut_off", "day",
+    "duration", "energy", "figure", "generation", "hazard", "headlines", "instruction", "interruption", "is_weighted",
+    "job_change", "longest_outage", "numbered_step", "particulars", "proof", "remarks", "sharing", "supply", "title",
+    "transfer", "verb", "when", "where", "who",
+]  # fmt: skip

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 from planets.plan.changes import Changes, JobChange
 from planets.plan.model import Booking
 from planets.report.digest import Digest
-from planets.report.wording.quantities import when, who
+from planets.report.digest.scale import when
+from planets.report.wording.quantities import who
 from planets.words import counted
 
 
 def job_change(digest: Digest, change: JobChange) -> str:
-    calendar = digest.case.week.calendar
+    scale = digest.scale
 
     def start(booking: Booking | None) -> str:
-        return when(calendar.start(max(booking.start, 1))) if booking else ""
+        return scale.label(booking.start) if booking else ""
 
     if change.kind == "moved":
         return f"{change.job} moved from {start(change.before)} to {start(change.after)}."
     if change.before and change.after:
-        ends = [when(calendar.end(max(booking.end, 1))) for booking in (change.after, change.before)]
+        ends = [when(scale.end(scale.times(booking))) for booking in (change.after, change.before)]
         return f"{change.job} now ends {ends[0]}, not {ends[1]}."
     if change.after:
         return f"{change.job} {change.kind}, for {start(change.after)}."
@@ -29,6 +30,8 @@ def consequences(digest: Digest, changes: Changes) -> Iterator[str]:
     """What the changes mean for the switching programme and for customers."""
     if changes.nothing:
         yield "Nothing has changed."
+    elif not (changes.jobs or changes.steps_withdrawn or changes.steps_added):
+        yield "The dates and the steps stay as they were."
     if changes.steps_withdrawn or changes.steps_added:
         yield f"{counted(len(changes.steps_withdrawn), 'step')} withdrawn, {len(changes.steps_added):,} added."
     if new := {cut.notice.node for cut in changes.new_cuts}:

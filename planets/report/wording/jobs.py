@@ -1,22 +1,28 @@
-"""What there is to say of one job."""
+"""What there is to say of one job, or of one outage."""
 
 from planets.report.digest import Digest
-from planets.report.digest.jobs import JobFacts, SharedSwitching, Transfer
-from planets.report.digest.slots import GeneratorRun
-from planets.report.wording.quantities import figure, span
+from planets.report.digest.jobs import JobFacts, SharedSwitching
+from planets.report.digest.planned_outages import OutageFacts
+from planets.report.digest.resources import GeneratorRun
+from planets.report.digest.scale import merged
+from planets.report.digest.transfers import Transfer
+from planets.report.wording.quantities import figure, who
+from planets.report.wording.steps import instruction
 from planets.words import counted, listing
+
+_ALL = 1_000_000  # a list of switches is never cut short
 
 
 def transfer(digest: Digest, moved: Transfer) -> str:
     to = f" to generator {moved.generator}" if moved.generator else f" to feeder {moved.feeder}" if moved.feeder else ""
     over = f" over {listing(moved.ties)}" if moved.ties else ""
     whom = counted(moved.customers, "customer") if moved.customers else counted(len(moved.nodes), "node")
-    return f"{whom} moved{to}{over}, {span(digest.case.week.calendar, moved.slots)}"
+    return f"{whom} moved{to}{over}, {digest.scale.span(moved.times)}"
 
 
 def generation(digest: Digest, run: GeneratorRun) -> str:
     output = f"up to {figure(round(run.peak_kva))} of its {figure(run.generator.rating_kva)} kVA"
-    return f"At {run.node}, {span(digest.case.week.calendar, run.slots)}, giving {output}."
+    return f"At {run.node}, {digest.scale.span(run.times)}, giving {output}."
 
 
 def remarks(facts: JobFacts) -> str:
@@ -24,10 +30,13 @@ def remarks(facts: JobFacts) -> str:
     job = facts.job
     found = {
         f"LEFT OUT: {facts.left_out}": facts.left_out,
-        f"Late by {counted(facts.late_slots, 'slot')}.": facts.late_slots,
+        f"Late by {facts.late}.": facts.late,
         "Back-feed hazard.": facts.back_feeds,
         "Fault.": job.fault,
+        "Crew called out.": facts.called_out,
+        "Crew recalled for a fault.": facts.recalled,
         "Still isolated after the week.": facts.outlasts_week,
+        f"In {len(facts.sittings)} sittings.": len(facts.sittings) > 1,
         "Fixed date.": job.fixed is not None,
         "Customers notified.": job.notified,
     }
@@ -36,3 +45,38 @@ def remarks(facts: JobFacts) -> str:
 
 def sharing(shared: SharedSwitching) -> str:
     return f"{listing(shared.jobs)} share {listing(shared.switches)}, saving {shared.operations_saved} operations."
+
+
+def cut_off(digest: Digest, facts: JobFacts | OutageFacts) -> str:
+    """'120 customers, Mon 11 Jan 07:36 to 11:24'; empty if nobody is."""
+    spells = "; ".join(map(digest.scale.span, merged(cut.slots for cut in facts.cuts)))
+    return f"{who(digest, facts.customers, facts.load_points)}, {spells}" if facts.cuts else ""
+
+
+def particulars(digest: Digest, facts: JobFacts) -> list[tuple[str, str]]:
+    """What a planner wants to know of a job, as labelled lines."""
+    outages = digest.outages_of(facts.job.id)
+    others = dict.fromkeys(job for outage in outages for job in outage.sheet.jobs if job != facts.job.id)
+    names = listing(outage.sheet.name for outage in outages)
+    lines = [
+        *(("Work", digest.scale.span(times)) for times in facts.sittings),
+        ("Note", remarks(facts)),
+        ("Outage", f"{names}, with {listing(others)}" if others else names),
+        ("Place", listing(facts.job.places, _ALL)),
+        ("Isolated at", listing(facts.border, _ALL)),
+        ("Follows", listing(facts.follows, _ALL)),
+        *(("Transfer", transfer(digest, moved)) for moved in facts.transfers),
+        ("Cut off", cut_off(digest, facts)),
+        *(("Why", text) for text in dict.fromkeys(cut.cause.text for cut in facts.cuts)),
+    ]
+    return [(label, text) for label, text in lines if text]
+
+
+def hazard(facts: JobFacts) -> str:
+    return f"Back-feed hazard for {facts.job.id}: generation at {listing(facts.back_feeds, _ALL)}."
+
+
+def numbered_step(digest: Digest, number: int) -> str:
+    """'3.2 Open S12': the second step on sheet 3."""
+    sheet, step = digest.on_sheet[number]
+    return f"{sheet}.{step} {instruction(digest.steps[number - 1])}"

@@ -31,7 +31,7 @@ def changes(book: Book, digest: Digest, changed: Changes) -> None:
 
 def _jobs(digest: Digest, changed: Changes) -> Iterator[list[Cell]]:
     def start(booking: Booking | None) -> datetime | None:
-        return digest.case.week.calendar.start(max(booking.start, 1)) if booking else None
+        return digest.scale.start(booking.start) if booking else None
 
     for change in changed.jobs:
         details = f"{wording.job_change(digest, change)} {digest.plan.deferred.get(change.job, '')}".rstrip()

@@ -20,6 +20,13 @@ _STYLES: dict[str, dict[str, Any]] = {
     "bar": {"bg_color": "#2F6DA8", "font_color": "white", "bold": True},
     "late": {"bg_color": "#B34700", "font_color": "white", "bold": True},
     "shaded": {"bg_color": "#E7E9EC"},
+    "done": {"bg_color": "#8E99A4", "font_color": "white"},
+    "switching": {"bg_color": "#F2B84B"},
+    "isolated": {"bg_color": "#CFE2F3"},
+    "off supply": {"bottom": 5, "bottom_color": "#A3140F"},
+    "mark": {"font_size": 7, "align": "center", "text_wrap": False, "left": 0, "right": 0},  # in a narrow cell
+    "new hour": {"left": 1},
+    "left": {"align": "left"},
     "new day": {"left": 2},
     "date": {"num_format": "ddd d mmm hh:mm", "align": "center"},
     "full date": {"num_format": "ddd d mmm yyyy hh:mm", "align": "center"},

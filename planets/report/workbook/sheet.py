@@ -94,8 +94,14 @@ class Sheet:
         self._sheet.set_footer(f"&L&7{footnote.replace('. ', '.' + chr(10))}&R&8Page &P of &N")
 
     def header(self, frozen_columns: int = 0, *, freeze: bool = True) -> None:
-        """The columns' titles, which repeat on every page. With `freeze`, they and all above them stay in view."""
-        self.row([column.title for column in self._columns], "head")
+        """The columns' titles, which repeat on every page. With `freeze`, they and all above them stay in view.
+
+        Columns at the end that have no title keep what has been merged across them.
+        """
+        titles = [column.title for column in self._columns]
+        while titles and not titles[-1]:
+            titles.pop()
+        self.row(titles, "head")
         self._sheet.repeat_rows(0 if freeze else self._row - 1, self._row - 1)
         if freeze:
             self._sheet.freeze_panes(self._row, frozen_columns)

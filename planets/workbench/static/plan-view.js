@@ -3,11 +3,12 @@
 import { Board } from "./board.js";
 import { enlivenPlan } from "./document.js";
 import { button, element } from "./dom.js";
-import { openMenu, placeId, slotOptions } from "./place-menu.js";
+import { openMenu, placeId } from "./place-menu.js";
 import { call } from "./server.js";
+import { timeField, timeIn } from "./time-field.js";
 
 export class PlanView {
-  /** `on` has `jobActions(place, slot)`, `pin(job, slot or null)` and `takeBack()`. */
+  /** `on` has `jobActions(place, time)`, `pin(job, time or null)` and `takeBack()`. */
   constructor(root, on) {
     Object.assign(this, { root, on });
   }
@@ -18,12 +19,12 @@ export class PlanView {
     this.version = plan?.version;
     const outcome = plan && (await call("plan"));
     for (const plot of this.root.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
-    const hint = replanFrom ? "The plan does not fit the tables. Replan, or plan afresh." : "There is no plan yet.";
+    const hint = replanFrom !== null ? "The plan does not fit the tables. Replan, or plan afresh." : "There is no plan yet.";
     if (!outcome) return this.root.replaceChildren(element("p", { className: "empty" }, hint));
 
     this.root.innerHTML = outcome.html; // from the report's templates, which escape all that users typed
-    const board = new Board(this.root.querySelector("#board"), outcome.data);
-    board.cardExtras = (job) => this.#pinning(job, outcome);
+    const board = (this.board = new Board(this.root.querySelector("#board"), outcome.data));
+    board.cardExtras = (job) => this.#pinning(job, outcome, board.scale);
     board.map.onPick = board.map.onMenu = (target, pixel) => this.#menu(board, target, pixel);
     enlivenPlan(this.root, board);
     this.root.querySelector("#take-back")?.addEventListener("click", this.on.takeBack);
@@ -33,24 +34,15 @@ export class PlanView {
     if (!target) return false;
     const job = board.jobAt(target);
     const show = job && { [`Show ${job.id}`]: () => board.selectJob(job.id) };
-    openMenu(board.map, target, pixel, { ...show, ...this.on.jobActions(placeId(board.network, target), board.slot) });
+    openMenu(board.map, target, pixel, { ...show, ...this.on.jobActions(placeId(board.network, target), board.time) });
     return true;
   }
 
-  #pinning(job, { data, pinned }) {
+  #pinning(job, { data, pinned }, scale) {
     if (job.start !== null && job.start < data.now) return null;
-    const options = slotOptions(
-      data.slots.map((slot) => slot.label),
-      job.start,
-    ).slice(data.now - 1);
-    const slot = element("select", { ariaLabel: "Pin to" }, ...options);
+    const field = timeField(scale, job.start ?? data.now, { ariaLabel: "Pin to" }, data.now);
+    const pin = button("Pin", () => field.reportValidity() && this.on.pin(job.id, timeIn(scale, field)));
     const unpin = pinned.includes(job.id) && button("Unpin", () => this.on.pin(job.id, null));
-    return element(
-      "p",
-      { className: "group" },
-      slot,
-      button("Pin", () => this.on.pin(job.id, Number(slot.value))),
-      unpin,
-    );
+    return element("p", { className: "group" }, field, pin, unpin);
   }
 }

@@ -5,6 +5,7 @@ import { NetworkMap } from "./map.js";
 import { Network, Scene } from "./network.js";
 import { openMenu, placeId } from "./place-menu.js";
 import { call } from "./server.js";
+import { TimeScale, TimeSlider } from "./time-scale.js";
 
 const part = (id) => document.getElementById(id);
 
@@ -14,29 +15,24 @@ export class Simulator {
   #solving = false;
   #outdated = false;
 
-  /** `jobActions(place, slot)` gives the menu's entries for a new job or fault. */
+  /** `jobActions(place, time)` gives the menu's entries for a new job or fault. */
   constructor(jobActions) {
     this.jobActions = jobActions;
     this.map = new NetworkMap(part("trial-map"));
     this.map.onPick = (target, pixel) =>
       this.#isSwitch(target) ? this.#toggle(target.index) : this.#menu(target, pixel);
     this.map.onMenu = (target, pixel) => this.#menu(target, pixel);
-    this.slider = part("trial-map").querySelector(".slider input");
-    this.slider.oninput = () => this.#solve();
+    this.slider = new TimeSlider(part("trial-map"), () => this.#solve());
     part("trial-undo").onclick = () => this.#keep(this.#moves.slice(0, -1));
     part("trial-reset").onclick = () => this.#keep([]);
     part("restore").onclick = () => this.#restore();
   }
 
-  get slot() {
-    return Number(this.slider.value);
-  }
-
   /** Show the network as the tables now have it. */
   async open({ revision, week }) {
     if (revision !== this.revision) this.network = new Network(await call("network"));
-    Object.assign(this, { revision, labels: week.slots });
-    this.slider.max = week.slots.length;
+    this.revision = revision;
+    this.slider.use(new TimeScale(week.scale));
     await this.#solve();
   }
 
@@ -60,13 +56,13 @@ export class Simulator {
       const move = await call("simulation/isolate", { place });
       this.#keep([...this.#moves, { ...move, isolate: place }]);
     };
-    openMenu(this.map, target, pixel, { ...this.jobActions(place, this.slot), "Isolate in the simulation": isolate });
+    openMenu(this.map, target, pixel, { ...this.jobActions(place, this.slider.time), "Isolate in the simulation": isolate });
     return true;
   }
 
   #trial() {
     const switches = Object.assign({}, ...this.#moves.map((move) => move.switches));
-    return { slot: this.slot, switches, isolate: this.#moves.map((move) => move.isolate).filter(Boolean) };
+    return { slot: this.slider.time, switches, isolate: this.#moves.map((move) => move.isolate).filter(Boolean) };
   }
 
   async #restore() {
@@ -101,7 +97,7 @@ export class Simulator {
 
   #show({ scene, alarms, figures }) {
     this.map.show(new Scene(this.network, scene));
-    part("trial-map").querySelector("output").value = this.labels[this.slot - 1];
+    this.slider.show(this.slider.time);
     const notices = alarms.map((text) => element("p", { className: "notice bad" }, text));
     const calm = element("p", { className: "notice calm" }, "Radial, and within ratings and voltage limits.");
     part("alarms").replaceChildren(...(notices.length ? notices : [calm]));

@@ -1,7 +1,8 @@
 // The toolbar and the messages above every view, drawn from the server's state.
 
 import { button, counted, element } from "./dom.js";
-import { slotOptions } from "./place-menu.js";
+import { timeField, timeIn } from "./time-field.js";
+import { TimeScale } from "./time-scale.js";
 
 const part = (id) => document.getElementById(id);
 
@@ -9,12 +10,13 @@ const part = (id) => document.getElementById(id);
 export function showStatus(state, goTo) {
   const busy = Boolean(state.run);
   part("plan").disabled = busy;
-  part("replan").disabled = part("now").disabled = busy || !state.replanFrom;
+  if (state.week) offerTimes(state.week.scale, state.replanFrom);
+  part("replan").disabled = part("now").disabled = busy || state.replanFrom === null;
   part("undo").disabled = !state.canUndo;
   part("save").textContent = state.unsaved ? "Save" : "Saved";
   part("save").disabled = !state.unsaved;
   part("downloads").hidden = !state.plan;
-  if (state.week) offerSlots(state.week.slots, state.replanFrom ?? 1);
+  part("happened").disabled = !(state.plan && state.week);
 
   part("progress").hidden = !busy;
   part("progress").querySelector("span").textContent = state.run?.text;
@@ -24,20 +26,24 @@ export function showStatus(state, goTo) {
     `${state.changedOnDisk.join(", ")} has changed on disk since it was opened.`;
   part("save-copy").hidden = !state.edited;
   part("reopen").textContent = state.edited ? "Drop my edits and open it again" : "Open it again";
-  showProblems(state.problems, goTo);
+  showProblems(part("problems"), `${counted(state.problems.length, "problem")} to mend before planning.`, state.problems, goTo);
+  showProblems(part("warnings"), `${counted(state.warnings.length, "warning")}.`, state.warnings, goTo);
 }
 
-function offerSlots(labels, first) {
-  const select = part("now");
-  const offered = labels.slice(first - 1);
-  if ([...select.options].map((option) => option.text).join() === offered.join()) return;
-  select.replaceChildren(...slotOptions(labels, Number(select.value)).slice(first - 1));
+/** The field keeps what the user has chosen, for as long as the week and the plan's past stay the same. */
+function offerTimes(scaleData, first) {
+  const [old, offer] = [part("now"), JSON.stringify([scaleData, first])];
+  if (old.dataset.offer === offer) return;
+  const scale = new TimeScale(scaleData);
+  const chosen = Math.max(timeIn(scale, old) || 0, first ?? scale.first);
+  const field = timeField(scale, scale.within(chosen), { id: "now", ariaLabel: "Replan from" }, first ?? scale.first);
+  field.dataset.offer = offer;
+  old.replaceWith(field);
 }
 
-function showProblems(problems, goTo) {
-  const box = part("problems");
+function showProblems(box, count, problems, goTo) {
   box.hidden = !problems.length;
-  box.firstChild.textContent = `${counted(problems.length, "problem")} to mend before planning. ${problems[0]?.text}`;
+  box.firstChild.textContent = `${count} ${problems[0]?.text}`;
   const line = (problem) => {
     const where = problem.table && button(problem.where, () => goTo(problem), { className: "link" });
     return element("p", {}, where, " ", problem.text);

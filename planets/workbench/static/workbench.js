@@ -1,12 +1,14 @@
 // The page's controller: it sends what the user does, and shows the state that comes back.
 
 import { button } from "./dom.js";
+import { askForJob, askWhatHappened } from "./forms.js";
 import { Grid } from "./grid.js";
-import { askForJob } from "./place-menu.js";
 import { PlanView } from "./plan-view.js";
 import { call, say } from "./server.js";
 import { Simulator } from "./simulator.js";
 import { showStatus } from "./status.js";
+import { setTime, timeIn } from "./time-field.js";
+import { TimeScale } from "./time-scale.js";
 
 const POLL_MS = { solving: 300, idle: 3000 };
 const part = (id) => document.getElementById(id);
@@ -71,24 +73,40 @@ function search(now) {
   return change("run", { now, seconds: Number(part("limit").value) || null });
 }
 
-async function pin(job, slot) {
-  await changeAll("pin", { job, slot });
+async function pin(job, time) {
+  await changeAll("pin", { job, slot: time });
   await search(state.plan.isReplan ? state.replanFrom : null);
 }
 
-function jobActions(place, slot) {
-  const ask = (fault) => () =>
-    askForJob({ place, slot, fault }, state.week, async (cells) => {
-      await changeAll("jobs", { cells });
-      if (fault && Number(cells.earliest) >= (state.replanFrom ?? 1)) part("now").value = cells.earliest;
-      say(`${cells.id} is in the jobs table. ${fault && state.replanFrom ? "Replan" : "Plan"} to take it in.`);
-    });
+const scale = () => new TimeScale(state.week.scale);
+
+/** Offer to replan from a time, unless the plan has been replanned from a later one. */
+function suggestNow(time) {
+  if (time >= (state.replanFrom ?? 0)) setTime(scale(), part("now"), time);
+}
+
+function jobActions(place, time) {
+  const ask = (fault) => async () => {
+    const job = await askForJob({ place, time, fault }, state.week, scale());
+    await changeAll("jobs", { cells: job.cells });
+    if (fault) suggestNow(job.time);
+    say(`${job.cells.id} is in the jobs table. ${fault && state.replanFrom !== null ? "Replan" : "Plan"} to take it in.`);
+  };
   return { "Add a job here": ask(false), "Report a fault here": ask(true) };
+}
+
+async function enterWhatHappened() {
+  await planView.open(state);
+  const { missed, cells, time } = await askWhatHappened(planView.board);
+  await (missed ? changeAll("missed", { job: missed }) : changeAll("log", { cells }));
+  if (!missed && time > timeIn(scale(), part("now"))) suggestNow(time);
+  say(`${missed ? `${missed} is marked as missed in the jobs table` : "It is in the log table"}. Replan to take it in.`);
 }
 
 const actions = {
   plan: () => search(null),
-  replan: () => search(Number(part("now").value)),
+  replan: () => part("now").reportValidity() && search(timeIn(scale(), part("now"))),
+  happened: enterWhatHappened,
   stop: () => change("run/stop", { keep: true }),
   cancel: () => change("run/stop", { keep: false }),
   undo: () => changeAll("undo", {}),

@@ -1,10 +1,11 @@
-// Links the Gantt chart, the slot slider, the map, the stepper and the job card. Its data is from report/board.py.
+// Links the Gantt chart, the slider, the map, the stepper and the job card. Its data is from report/page/board.py.
 
-import { Gantt } from "./charts.js";
 import { button, element } from "./dom.js";
+import { Gantt } from "./gantt.js";
 import { NetworkMap } from "./map.js";
 import { Network, Scene } from "./network.js";
 import { Stepper } from "./stepper.js";
+import { TimeScale, TimeSlider } from "./time-scale.js";
 
 export class Board {
   /** Gives what else belongs on a job's card. */
@@ -18,32 +19,41 @@ export class Board {
     this.map.searchable = data.jobs.map(({ id, description }) => {
       return { id, name: description, kind: "job", choose: () => this.selectJob(id) };
     });
-    this.gantt = new Gantt(root, data, { job: (id) => this.selectJob(id), slot: (slot) => this.showSlot(slot) });
-    const programme = { steps: data.steps, start: data.network.normalOpen, jobs: this.jobs };
+    this.scale = new TimeScale(data.scale);
+    const clicks = { job: (id, time) => this.selectJob(id, time), time: (time) => this.showTime(time) };
+    this.gantt = new Gantt(root, data, this.scale, clicks);
+    const programme = {
+      steps: data.steps,
+      start: data.network.normalOpen,
+      jobs: this.jobs,
+      flowOf: (step, open) => this.#flowAfter(step, open),
+    };
     this.stepper = new Stepper(root, this.map, programme, (number) => this.#stepped(number));
-    this.slider = root.querySelector(".slider input");
-    this.slider.oninput = () => this.showSlot(Number(this.slider.value));
-    this.showSlot(data.slots.findIndex((slot, k) => k + 1 >= data.now && slot.isolated.length) + 1 || data.now);
+    this.slider = new TimeSlider(root, (time) => this.showTime(time));
+    this.slider.use(this.scale);
+    this.showTime(this.scale.within(data.opening ?? data.now));
   }
 
-  showSlot(slot) {
-    const state = this.data.slots[slot - 1];
-    this.#moveCursor(slot, state.label);
-    this.map.show(new Scene(this.network, { ...state, work: state.isolated.map((id) => this.jobs.get(id)) }));
+  /** A slot; or a minute, once the steps that finish then have taken effect. */
+  showTime(time) {
+    const state = this.data.states.findLast(({ from }) => from <= time);
+    const work = state.isolated.map((id) => this.jobs.get(id));
+    this.#moveCursor(time);
+    this.map.show(new Scene(this.network, { ...state, open: this.#open(state), flow: this.#flow(state.flow), work }));
     this.map.mark({ target: null });
-    const before = this.data.steps.filter((step) => step.slot < slot).length;
-    this.stepper.rest(before, "Step through the switching from here, or click a job.");
+    const done = this.data.steps.filter(({ at }) => (this.scale.slots ? at < time : at <= time)).length;
+    this.stepper.rest(done, "Step through the switching from here, or click a job.");
     this.#highlightStep(null);
   }
 
   /** Show a job's area, transfers and steps; with an unknown id, show none. */
-  selectJob(id) {
+  selectJob(id, time = null) {
     const job = this.jobs.get(id);
     this.card.hidden = !job;
-    this.gantt.showJob(id);
     this.map.mark({ nodes: job ? [...job.area, ...job.moved] : [], branches: job?.switches ?? [] });
+    if (job && job.start !== null) this.showTime(time ?? this.scale.within(job.start));
+    this.gantt.showJob(id);
     if (!job) return this.map.frameAll();
-    if (job.start !== null) this.showSlot(Math.min(Math.max(job.start, 1), this.data.slots.length));
     this.map.frame([...job.area, ...job.moved, ...job.switches.flatMap((b) => this.#nearEnds(b))]);
     this.#fillCard(job);
     this.root.scrollIntoView({ block: "nearest" });
@@ -59,15 +69,40 @@ export class Board {
     return this.network.isFarTie(b) && this.map.scene.open.has(b) ? [] : this.network.ends(b);
   }
 
-  #moveCursor(slot, label) {
-    this.slot = this.slider.value = slot;
-    this.root.querySelector(".slider output").value = label;
-    this.gantt.showSlot(slot);
+  #open({ offNormal }) {
+    const open = new Set(this.network.normalOpen);
+    for (const b of offNormal) if (!open.delete(b)) open.add(b);
+    return open;
+  }
+
+  /** As `flows_data` in report/page/map.py packs it. */
+  #flow(position) {
+    if (position === null) return null;
+    const { base, values } = this.data.flows[position];
+    const all = [...(base === null ? values : this.data.flows[base].values)];
+    for (let k = 0, at = 0; base !== null && k < values.length; k += 2) all[(at += values[k])] += values[k + 1];
+    const count = this.network.branches.id.length;
+    return { current: all.slice(0, count), voltage: all.slice(count) };
+  }
+
+  /** On the clock, every state between two steps has its load flow. */
+  #flowAfter(step, open) {
+    const { states } = this.data;
+    const last = states.findLastIndex(({ from }) => from <= step.at);
+    const isSame = (other) => other.size === open.size && [...open].every((b) => other.has(b));
+    const near = this.scale.slots ? [] : states.filter(({ from }, k) => from === step.at || k === last);
+    return this.#flow(near.findLast((state) => isSame(this.#open(state)))?.flow ?? null);
+  }
+
+  #moveCursor(time, label) {
+    this.time = time;
+    this.slider.show(time, label);
+    this.gantt.showTime(time);
   }
 
   #stepped(number) {
-    const { steps, slots } = this.data;
-    this.#moveCursor(Math.min(steps[number - 1].slot, slots.length), `After step ${number} of ${steps.length}`);
+    const { steps } = this.data;
+    this.#moveCursor(this.scale.within(steps[number - 1].at), `After step ${steps[number - 1].number}`);
     this.#highlightStep(number);
   }
 
@@ -79,9 +114,10 @@ export class Board {
 
   #fillCard(job) {
     const facts = job.facts.flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]);
-    const steps = job.steps.map((value) =>
-      button(`${value}. ${this.data.steps[value - 1].text}`, () => this.stepper.show(value), { value }),
-    );
+    const steps = job.steps.map((value) => {
+      const { number, text } = this.data.steps[value - 1];
+      return button(`${number} ${text}`, () => this.stepper.show(value), { value });
+    });
     const close = button("×", () => this.selectJob(null), { className: "close", ariaLabel: "Close" });
     const about = element(
       "div",

@@ -10,6 +10,7 @@ export function enliven(root, on) {
     if (target.name === "by") root.querySelector("#programme").dataset.by = target.value;
     if (print) {
       document.body.dataset.printing = print;
+      target.closest(".sheet")?.classList.add("chosen");
       window.print();
     }
   };
@@ -22,6 +23,7 @@ export function enliven(root, on) {
   };
   window.onafterprint = () => {
     for (const each of folded.splice(0)) each.open = false;
+    root.querySelector(".sheet.chosen")?.classList.remove("chosen");
     delete document.body.dataset.printing;
   };
 }

@@ -25,7 +25,7 @@ enliven(document.body, {
   step: (number) => stepper.show(number),
   print() {
     const paper = document.querySelector("#voltages .on-paper");
-    if (!paper.hasChildNodes()) plotForPaper(paper, [data.profile]);
+    if (!paper.hasChildNodes()) plotForPaper(paper, data.profile);
     for (const map of [before, after]) map.drawForPaper();
   },
 });

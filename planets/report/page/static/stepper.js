@@ -9,8 +9,8 @@ export class Stepper {
   #showing = false;
 
   /** `start` is the state before step 1. `onStep(number)` is called when a step is shown. */
-  constructor(root, map, { steps, start, jobs = new Map() }, onStep) {
-    Object.assign(this, { map, steps, start, jobs, onStep });
+  constructor(root, map, { steps, start, jobs = new Map(), flowOf = () => null }, onStep) {
+    Object.assign(this, { map, steps, start, jobs, flowOf, onStep });
     [this.back, this.on, this.text] = ["back", "on", "text"].map((name) => root.querySelector(`.step-${name}`));
     this.back.onclick = () => this.show(this.#showing ? this.done - 1 : this.done);
     this.on.onclick = () => this.show(this.done + 1);
@@ -35,10 +35,10 @@ export class Stepper {
       step.voltage && `${figure(step.voltage, 3)} pu`,
     ];
     this.text.replaceChildren(
-      element("b", {}, `${number}. ${step.text}`),
+      element("b", {}, `${step.number} ${step.text}`),
       ` ${step.effect} `,
       element("b", { className: "warn" }, step.warning),
-      element("span", { className: "muted" }, ` ${[step.time, ...after].filter(Boolean).join(" · ")}`),
+      element("span", { className: "muted" }, ` ${[step.time, step.by, ...after].filter(Boolean).join(" · ")}`),
     );
     this.onStep(number);
   }
@@ -52,7 +52,7 @@ export class Stepper {
   #sceneAfter(number) {
     const [open, generators, permits] = [new Set(this.start), new Map(), new Set()];
     for (const { action, switch: b, job, generator, node } of this.steps.slice(0, number)) {
-      if (action === "open") open.add(b);
+      if (action === "open" || action === "trip") open.add(b);
       if (action === "close") open.delete(b);
       if (action === "connect") generators.set(generator, node);
       if (action === "disconnect") generators.delete(generator);
@@ -60,6 +60,7 @@ export class Stepper {
       if (action === "release") permits.delete(job);
     }
     const work = [...permits].map((id) => this.jobs.get(id)).filter(Boolean);
-    return new Scene(this.map.network, { open, generators: Object.fromEntries(generators), work });
+    const flow = this.flowOf(this.steps[number - 1], open);
+    return new Scene(this.map.network, { open, generators: Object.fromEntries(generators), work, flow });
   }
 }

@@ -1,5 +1,0 @@
-"""Moved to page.map."""
-
-from planets.report.page.map import scene_data
-
-__all__ = ["scene_data"]
