@@ -1,6 +1,6 @@
 """The question that a reconfiguration answers, and the AC load flow that judges every answer."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -51,7 +51,7 @@ class Study:
     isolate: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if problems := list(self._problems()) or list(self._sources_isolated()):
+        if problems := list(self._problems()) or list(_sources_isolated(self.workable, self.isolate)):
             raise InputError(problems)
 
     @cached_property
@@ -117,18 +117,29 @@ class Study:
         for placed in sorted(self.start.generators):
             if placed.node not in network.node_index:
                 yield Problem(f"There is no node {placed.node} for generator {placed.generator}.")
-        for place in self.isolate:
-            if place not in network.branch_index and place not in network.node_index:
-                hint = did_you_mean(place, [*network.branch_index, *network.node_index])
-                yield Problem(f"There is no branch or node {place} to isolate.", f"{hint}Use an id from the network.")
+        yield from _unknown_places(network, self.isolate)
 
-    def _sources_isolated(self) -> Iterator[Problem]:
-        for place in self.isolate:
-            area = work_areas(self.workable, [Job("", (place,), 1)])[""]
-            if sources := sorted(area.nodes.intersection(self.network.sources.tolist())):
-                touches = "touches" if sources[0] in place_nodes(self.network, place) else "has no usable switch before"
-                message = f"{place} cannot be isolated: it {touches} the source {self.network.nodes[sources[0]].id}."
-                yield Problem(message, "Choose a place beyond the feeder's first switch.")
+
+def isolated_area(network: Network, places: Sequence[str]) -> WorkArea:
+    """Every zone that touches one of the places. Raises InputError if one is unknown, or cannot be isolated."""
+    if problems := list(_unknown_places(network, places)) or list(_sources_isolated(network, places)):
+        raise InputError(problems)
+    return work_areas(network, [Job("", tuple(places), 1)])[""]
+
+
+def _unknown_places(network: Network, places: Sequence[str]) -> Iterator[Problem]:
+    for place in places:
+        if place not in network.branch_index and place not in network.node_index:
+            hint = did_you_mean(place, [*network.branch_index, *network.node_index])
+            yield Problem(f"There is no branch or node {place} to isolate.", f"{hint}Use an id from the network.")
+
+
+def _sources_isolated(network: Network, places: Sequence[str]) -> Iterator[Problem]:
+    for place, area in work_areas(network, [Job(place, (place,), 1) for place in places]).items():
+        if sources := sorted(area.nodes.intersection(network.sources.tolist())):
+            touches = "touches" if sources[0] in place_nodes(network, place) else "has no usable switch before"
+            message = f"{place} cannot be isolated: it {touches} the source {network.nodes[sources[0]].id}."
+            yield Problem(message, "Choose a place beyond the feeder's first switch.")
 
 
 def in_order(network: Network, switches: Iterable[str]) -> tuple[str, ...]:

@@ -1,17 +1,19 @@
 """Back-feeding: which switches to move so that the most customers have supply around some areas that are out."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from functools import cached_property
 
 import numpy as np
 
+from planets.network.fault_levels import FaultLevels
 from planets.network.flow import LoadFlow
 from planets.network.model import Complexes, Network, State
-from planets.network.topology import live_nodes
+from planets.network.topology import live_nodes, zones
 from planets.security.capacity import Capacity, Ratings
 from planets.security.parts import Part, Tracer
 from planets.security.protection import spread
-from planets.security.search import Problem, Search, Solution
+from planets.security.search import Patience, Problem, Search, Solution
 from planets.week.model import Settings
 
 _DEMANDS_KEPT = 32
@@ -23,6 +25,8 @@ class Backfeeds:
     def __init__(self, network: Network, settings: Settings, load_flow: LoadFlow) -> None:
         self.network, self.settings, self._load_flow = network, settings, load_flow
         self.tracer, self.ratings = Tracer(network), Ratings(network)
+        self.fault_levels = FaultLevels(network)
+        self.has_fault_ratings = any(branch.fault_rating_ka for branch in network.branches)
         self._capacities: dict[tuple[bytes, State | None], Capacity] = {}
 
     def capacity(self, demands: Complexes, admitted: State | None = None) -> Capacity:
@@ -36,14 +40,25 @@ class Backfeeds:
             self._capacities[key] = Capacity(self.ratings, self._load_flow, demands, band, list(states))
         return self._capacities[key]
 
-    def worth(self, *, weighted: bool) -> list[int]:
+    @cached_property
+    def customer_worth(self) -> list[int]:
         """Of supplying each node: its customers, and a little for a demand whose customers nobody counted."""
         nodes = self.network.nodes
         scale = 100 * (1 + sum(node.has_demand and not node.customers for node in nodes))
-        counts = [node.customers * scale or 100 * node.has_demand for node in nodes]
-        if weighted:
-            return [count and max(round(count * node.weight), 1) for count, node in zip(counts, nodes, strict=True)]
-        return counts
+        return [node.customers * scale or 100 * node.has_demand for node in nodes]
+
+    @cached_property
+    def weighted_worth(self) -> list[int]:
+        pairs = zip(self.customer_worth, self.network.nodes, strict=True)
+        return [worth and max(round(worth * node.weight), 1) for worth, node in pairs]
+
+    @cached_property
+    def zones(self) -> dict[int, list[int]]:
+        """The nodes of each."""
+        members = defaultdict(list)
+        for n, zone in enumerate(zones(self.network).tolist()):
+            members[zone].append(n)
+        return dict(members)
 
     def positions(self, switches: Iterable[str]) -> frozenset[int]:
         return frozenset(self.network.branch_index[switch] for switch in switches)
@@ -68,7 +83,7 @@ class Feeders:
         owed: Collection[int],
         fixed: Collection[int],
         out: Collection[int],
-        patience: float,
+        patience: Patience,
     ) -> Solution:
         """The best switching once the `cuts` are open around the nodes that are `out`.
 
@@ -115,6 +130,15 @@ class Feeders:
         return self._parts[node]
 
     def _allowed(self, opened: frozenset[int], feeder: Part) -> bool:
-        """No loop may be made live, as one could be that a fault found closed for a transfer."""
-        ends = self._network.ends
-        return all(self.live[ends[b, 0]] for b in feeder.chords - self._backfeeds.ratings.paralleled)
+        """No fault rating may be broken. Nor may a loop be made live, as one could that was closed for a transfer."""
+        backfeeds = self._backfeeds
+        if not all(self.live[self._network.ends[b, 0]] for b in feeder.chords - backfeeds.ratings.paralleled):
+            return False
+        if not backfeeds.has_fault_ratings:
+            return True
+        breaches = backfeeds.fault_levels.breaches(State(backfeeds.ids(opened)), feeder.nodes[1:2])
+        return all(breach.value <= self._over_rating_ka.get(breach.element, 0) + 1e-6 for breach in breaches)
+
+    @cached_property
+    def _over_rating_ka(self) -> dict[str, float]:
+        return {breach.element: breach.value for breach in self._backfeeds.fault_levels.breaches(self._state)}

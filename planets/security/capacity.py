@@ -175,7 +175,7 @@ class Capacity:
         if over_kva.max() > 0:
             ends = network.ends[flow.branches[over_kva.argmax()]].tolist()
             return max(ends, key=part.position.__getitem__), float(over_kva.max()), False
-        low, high = self._v_min[:, flow.nodes] - flow.v_pu, flow.v_pu - self._v_max[:, flow.nodes]
+        low, high = self._v_min[:, flow.nodes] - flow.v_pu, flow.v_high_pu - self._v_max[:, flow.nodes]
         outside_pu = np.maximum(low, high).max(axis=0)
         return (int(flow.nodes[outside_pu.argmax()]), float(outside_pu.max()), True) if outside_pu.max() > 0 else None
 

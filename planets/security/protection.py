@@ -3,7 +3,8 @@
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
-from planets.network.model import Network
+from planets.network.model import Network, Node
+from planets.words import listing
 
 
 class Trip(NamedTuple):
@@ -11,7 +12,8 @@ class Trip(NamedTuple):
 
     devices: list[int]
     infeeds: list[int]  # the sources and generators that have no breaker or fuse on the way, and so trip themselves
-    dead: set[int]  # with the fault's own nodes
+    reach: frozenset[int]  # the nodes that no breaker or fuse parts from the fault
+    dead: frozenset[int]  # those, and all that they fed
 
 
 def spread(network: Network, seeds: Iterable[int], passes: Callable[[int], bool]) -> set[int]:
@@ -58,7 +60,7 @@ def trip(
             dead |= beyond
         else:
             devices.append(b)
-    return Trip(devices, sorted(n for n in unprotected if n in infeeds), dead)
+    return Trip(devices, sorted(n for n in unprotected if n in infeeds), frozenset(unprotected), frozenset(dead))
 
 
 def _unfed(network: Network, start: int, edge: set[int], opened: Collection[int], infeeds: Collection[int]) -> set[int]:
@@ -72,3 +74,13 @@ def _unfed(network: Network, start: int, edge: set[int], opened: Collection[int]
                 reached.add(far)
                 queue.append(far)
     return reached
+
+
+def zone_node(network: Network, nodes: Iterable[int]) -> Node:
+    """The node that a zone is named after: its source, or else its first."""
+    return network.nodes[min(nodes, key=lambda n: (not network.nodes[n].source, n))]
+
+
+def zone_name(network: Network, nodes: Collection[int]) -> str:
+    first, switches = zone_node(network, nodes), [network.branches[b].id for b in border(network, set(nodes))]
+    return f"the zone of {first.name or first.id}" + f" (at {listing(switches, most=4)})" * bool(switches)

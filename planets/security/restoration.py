@@ -12,6 +12,7 @@ from planets.plan.areas import WorkArea
 from planets.plan.model import Step
 from planets.security.backfeed import Backfeeds, Feeders
 from planets.security.protection import border, spread, trip
+from planets.security.search import Patience
 from planets.switching.errors import NoSafeOrderError
 from planets.switching.sequencer import Sequencer
 from planets.switching.wording import Isolations, location
@@ -50,9 +51,8 @@ class Restorer:
     """Make it once for a network and keep it. A customer counts as much as the `weight` of their node."""
 
     def __init__(self, sequencer: Sequencer, patience: float = PATIENCE) -> None:
-        self.sequencer, self.network, self._patience = sequencer, sequencer.network, patience
+        self.sequencer, self.network, self._patience = sequencer, sequencer.network, Patience(patience, patience)
         self.backfeeds = Backfeeds(self.network, sequencer.settings, sequencer.load_flow)
-        self._worth = self.backfeeds.worth(weighted=True)
 
     def restore(
         self,
@@ -117,7 +117,7 @@ class Restorer:
         """One run of steps. A switch for which the sequencer finds no safe order is left alone in the next attempt."""
         barred = frozenset() if by_hand else self._manual
         area = self._behind(fault.area.nodes, before, barred | (fault.fixed - fault.area.border))
-        feeders = Feeders(self.backfeeds, before, self.backfeeds.capacity(fault.demands), self._worth)
+        feeders = Feeders(self.backfeeds, before, self.backfeeds.capacity(fault.demands), self.backfeeds.weighted_worth)
         if not by_hand and any(feeders.live[n] for n in area.nodes):
             return (), before
         fixed, refused = (fault.fixed | barred) - area.border, frozenset[str]()

@@ -19,6 +19,13 @@ _OFF_LOAD_OPERATIONS = 3  # a live disconnector or fuse needs another switch ope
 _PATIENCE_WITH_NO_STATE = 20
 
 
+class Patience(NamedTuple):
+    """The effort to spend after the last improvement. A unit is about a microsecond."""
+
+    for_supply: float
+    for_operations: float  # once no state can supply more
+
+
 @dataclass(frozen=True)
 class Problem:
     """Nodes and branches are positions in the network."""
@@ -28,7 +35,7 @@ class Problem:
     part_at: Callable[[int], Part]
     fixed: Collection[int]  # switches that may not move
     worth: Sequence[int]  # of supplying each node
-    patience: float  # the effort to spend after the last improvement
+    patience: Patience
     allowed: Callable[[frozenset[int], Part], bool]  # a further test of a feeder, given all open branches
 
 
@@ -87,8 +94,10 @@ class Search:
         return Solution(moved, sorted(n for n in dead if self._problem.worth[n]), proven)
 
     def _may_go_on(self) -> bool:
-        patience = self._problem.patience * (1 if self._best else _PATIENCE_WITH_NO_STATE)
-        return self._capacity.effort - self._improved_at < patience
+        patience, spent = self._problem.patience, self._capacity.effort - self._improved_at
+        if self._best is None:
+            return spent < _PATIENCE_WITH_NO_STATE * patience.for_supply
+        return spent < (patience.for_operations if self._best.sound == self._least_lost else patience.for_supply)
 
     def _too_long(self, move: _Move) -> bool:
         best = self._best

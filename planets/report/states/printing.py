@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from planets.errors import with_one_note
 from planets.losses.study import Slot
 from planets.network.model import Network
 from planets.network.validation import network_warnings
@@ -25,7 +26,7 @@ def print_json(facts: dict[str, Any]) -> None:
 
 def print_warnings(network: Network) -> None:
     """To standard error, which leaves standard output to the JSON."""
-    for warning in dict.fromkeys([*network.warnings, *network_warnings(network)]):
+    for warning in with_one_note([*network.warnings, *network_warnings(network)]):
         print(printable(f"Warning: {warning}"), file=sys.stderr)
 
 

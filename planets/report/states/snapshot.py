@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from planets.errors import InputError, Problem
-from planets.losses.study import band_problems, slot_problems, switch_problems
+from planets.losses.study import band_problems, in_order, slot_problems, switch_problems
 from planets.network.flow import Flow, LoadFlow
 from planets.network.interval import Ranges, flow_ranges
 from planets.network.limits import Limits
@@ -67,6 +67,13 @@ class Snapshot:
     def unsupplied(self) -> Ints:
         """The dead nodes that have demand."""
         return np.flatnonzero(~self.live & [node.has_demand for node in self.network.nodes])
+
+    @property
+    def state_words(self) -> str:
+        normal = self.network.normal
+        moves = (("open", self.state.open - normal.open), ("closed", normal.open - self.state.open))
+        changes = "; ".join(f"{listing(in_order(self.network, ids))} {how}" for how, ids in moves if ids)
+        return f"normal state with {changes}" if changes else "normal state"
 
     def demand_kw(self, nodes: Ints | Mask) -> float:
         return float(np.maximum(self.network.demand_kva(self.slot).real[nodes], 0).sum())
