@@ -10,8 +10,8 @@ from planets.security.backfeed import Backfeeds, Feeders
 from planets.security.protection import Trip, border, trip
 from planets.security.search import Patience
 
-_EFFORT = 1_000_000  # for all the faults of a network; and for each of them at least:
-_LEAST_EFFORT = 3_000
+_EFFORT = 2_000_000  # for all the faults of a network; and for each of them at least:
+_LEAST_EFFORT = 5_000
 
 
 @dataclass(frozen=True)
