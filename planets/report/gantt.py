@@ -102,7 +102,7 @@ def _outage_row(digest: Digest, outage: OutageFacts) -> Row:
         *(_work(digest, facts, times) for facts, times in work),
         *_off_supply(digest, outage, first),
     ]
-    return Row(outage.sheet.name, ", ".join(outage.sheet.jobs), tuple(bars), first)
+    return Row(outage.sheet.name, ", ".join(outage.sheet.jobs) or "switching only", tuple(bars), first)
 
 
 def _work(digest: Digest, facts: JobFacts, times: range) -> Bar:

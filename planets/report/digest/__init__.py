@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+import numpy as np
+
 from planets.errors import with_one_note
 from planets.plan.case import Case
 from planets.plan.changes import Changes, changes
 from planets.plan.model import Plan, Score, Step
 from planets.plan.outages import Outages, final_state, outages
+from planets.plan.risk import Risk
 from planets.plan.score import Costs, costs, score
 from planets.plan.timeline import Timeline, with_sittings
 from planets.plan.validation import case_warnings
@@ -20,6 +23,7 @@ from planets.report.digest.resources import GeneratorRun, ResourceUse, generator
 from planets.report.digest.rounds import Round, rounds, step_times
 from planets.report.digest.scale import Scale, merged
 from planets.report.digest.states import Extreme, StateFacts, state_facts, step_extremes, worst
+from planets.security.outage_risk import OutageRisk, outage_risks_of_plan
 from planets.sheets import Documents, documents
 from planets.switching.devices import inoperable
 
@@ -89,6 +93,24 @@ class Digest:
     @cached_property
     def planned_outages(self) -> tuple[OutageFacts, ...]:
         return tuple(outage_facts(self.case, self.documents.sheets, self.job_by_id, self.step_times))
+
+    @property
+    def outage_count(self) -> int:
+        """A sheet that only moves load is no outage."""
+        return sum(bool(outage.jobs) for outage in self.planned_outages)
+
+    @cached_property
+    def risks(self) -> dict[int, OutageRisk]:
+        """By the number of the sheet, for each outage that is under way at some time."""
+        jobs = {outage.sheet.number: outage.sheet.jobs for outage in self.planned_outages}
+        return outage_risks_of_plan(self.case, self.plan, jobs)
+
+    @cached_property
+    def single_supply(self) -> dict[tuple[str, ...], list[int]]:
+        """For each set of jobs that are isolated at the same time: the nodes that this leaves on a single supply."""
+        risk, areas = Risk(self.case.network), self.case.areas
+        together = dict.fromkeys(facts.isolated for facts in self.states)
+        return {jobs: np.flatnonzero(risk.nodes(areas[job] for job in jobs)).tolist() for jobs in together}
 
     @cached_property
     def on_sheet(self) -> dict[int, tuple[int, int]]:

@@ -89,7 +89,7 @@ def is_night(moment: datetime) -> bool:
 def duration(minutes: float) -> str:
     """'3 h 48 min', '8 h', '5 min'."""
     hours, rest = divmod(round(minutes), 60)
-    return " ".join(filter(None, [hours and f"{hours:,} h", (rest or not hours) and f"{rest} min"]))
+    return " ".join([f"{hours:,} h"] * bool(hours) + [f"{rest} min"] * bool(rest or not hours))
 
 
 def merged(spans: Iterable[range], gap: int = 0) -> tuple[range, ...]:

@@ -9,7 +9,7 @@ from planets.plan.model import Step
 from planets.report import wording
 from planets.report.digest import Digest
 from planets.report.digest.jobs import JobFacts
-from planets.report.digest.scale import NIGHT, Scale, hull
+from planets.report.digest.scale import NIGHT, Scale, hull, merged
 from planets.report.gantt import views
 from planets.report.page.charts import gantt_figure, usage_figure
 from planets.report.page.figures import BASE_LAYOUT, Json
@@ -24,11 +24,12 @@ def board_data(digest: Digest) -> Json:
     case, scale, rows = digest.case, digest.scale, views(digest)
     network, settings = case.network, case.week.settings
     flows, flow_of = flows_data(digest.states)
-    busy = hull(bar.times for row in rows["job"] for bar in row.bars if bar.kind != "left out")
+    bars = [bar for view in rows.values() for row in view for bar in row.bars if bar.kind != "left out"]
+    busy = hull(bar.times for bar in bars)
     working = (times for facts in digest.jobs for times in (facts.sittings if digest.on_clock else facts.isolations))
     steps = steps_data(network, digest.steps)
-    for number, (sheet, line) in digest.on_sheet.items():
-        steps[number - 1]["number"] = f"{sheet}.{line}"
+    for number in digest.on_sheet:
+        steps[number - 1]["number"] = wording.step_number(digest, number)
     for step, times in zip(steps, digest.step_times, strict=False):
         step["at"] = times.stop
     return {
@@ -43,6 +44,8 @@ def board_data(digest: Digest) -> Json:
         "usage": usage_figure(digest),
         "states": list(_states(digest, flow_of)),
         "flows": flows,
+        "singleSupply": list(digest.single_supply.values()),
+        "busy": [scale.elapsed(times) for times in merged(bar.times for bar in bars if bar.kind != "isolated")],
         "jobs": [_job(digest, facts) for facts in digest.jobs],
         "steps": steps,
     }
@@ -105,7 +108,7 @@ def _clock_changes(week: Week, minutes: int) -> Iterator[tuple[int, float]]:
 
 
 def _states(digest: Digest, flow_of: Sequence[int | None]) -> Iterator[Json]:
-    network = digest.case.network
+    network, position = digest.case.network, {jobs: k for k, jobs in enumerate(digest.single_supply)}
     for facts, flow in zip(digest.states, flow_of, strict=True):
         state = facts.state
         yield {
@@ -113,6 +116,7 @@ def _states(digest: Digest, flow_of: Sequence[int | None]) -> Iterator[Json]:
             "offNormal": sorted(network.branch_index[switch] for switch in state.open ^ network.normal.open),
             "generators": {placed.generator: network.node_index[placed.node] for placed in sorted(state.generators)},
             "isolated": facts.isolated,
+            "singleSupply": position[facts.isolated],
             "flow": flow,
         }
 

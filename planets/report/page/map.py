@@ -88,7 +88,8 @@ def flows_data(states: Sequence[StateFacts]) -> tuple[list[Json], list[int | Non
 
 
 def _values(read: Readings) -> Ints:
-    return np.rint(np.nan_to_num(np.concatenate([read.currents() * 10, read.voltages() * 1e4]))).astype(np.intp)
+    values = np.concatenate([read.currents() * 10, read.voltages() * 1e4])
+    return np.asarray(np.rint(np.nan_to_num(values)), dtype=np.intp)
 
 
 def _changes(read: Readings, normal: Readings) -> list[int]:

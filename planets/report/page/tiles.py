@@ -59,7 +59,7 @@ def _on_clock(digest: Digest) -> Iterator[Tile]:
             figure, unit = saved[0].split()
             yield Tile("Bundling saved", figure, f"{' and '.join([unit, *saved[1:]])}. {sharing}")
         else:
-            yield Tile("Outages", f"{len(digest.planned_outages):,}", sharing)
+            yield Tile("Outages", f"{digest.outage_count:,}", sharing)
 
 
 def _energy(digest: Digest) -> Tile:

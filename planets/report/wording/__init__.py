@@ -27,12 +27,13 @@ from planets.report.wording.jobs import (
     sharing,
     transfer,
 )
-from planets.report.wording.quantities import figure, who
+from planets.report.wording.paperwork import paperwork
+from planets.report.wording.quantities import figure, step_name, step_number, who
 from planets.report.wording.steps import AUTHORISATION, instruction, interruption, verb
 
 __all__ = [
     "AUTHORISATION", "affected", "allowance", "attention", "bundling", "completeness", "consequences", "cut_off", "day",
     "duration", "energy", "figure", "generation", "hazard", "headlines", "instruction", "interruption", "is_weighted",
-    "job_change", "longest_outage", "numbered_step", "particulars", "proof", "remarks", "sharing", "supply", "title",
-    "transfer", "verb", "when", "where", "who",
+    "job_change", "longest_outage", "numbered_step", "paperwork", "particulars", "proof", "remarks", "sharing",
+    "step_name", "step_number", "supply", "title", "transfer", "verb", "when", "where", "who",
 ]  # fmt: skip

@@ -47,7 +47,7 @@ def proof(digest: Digest) -> str:
     if digest.status == "optimal":
         return "Optimal: it is proven that no better plan exists."
     if (bound := digest.bound) is None:
-        return "Not proven best."
+        return "Not proven best: a better plan may exist."
     (lost, unit), (least, _) = _loss(digest, digest.score), _loss(digest, bound)
     plan, cheapest = "plan of these jobs" if digest.left_out else "plan", figure(bound.cost)
     if lost - least < 0.5:
@@ -139,15 +139,25 @@ def voltage(digest: Digest) -> str:
 
 
 def cost(digest: Digest) -> str:
-    parts = [f"{COST_NAMES[name]} {figure(value)}" for name, value in asdict(digest.costs).items() if value]
+    digits = 0 if digest.score.cost >= 1000 else 2
+    costs = {name: round(value, digits) for name, value in asdict(digest.costs).items()}
+    parts = [f"{COST_NAMES[name]} {figure(value)}" for name, value in costs.items() if value]
     return figure(digest.score.cost) + (f" ({', '.join(parts)})" if parts else "")
 
 
 def switching(digest: Digest) -> str:
     steps = f" in a programme of {counted(len(digest.steps), 'step')}" if digest.steps else ""
     saved = sum(shared.operations_saved for shared in digest.shared)
-    outages = f", for {counted(len(digest.planned_outages), 'outage')}" if digest.on_clock and digest.steps else ""
+    outages = f", for {counted(digest.outage_count, 'outage')}" if digest.on_clock and digest.steps else ""
     return f"{counted(digest.operations, 'operation')}{steps}{outages}{f'; sharing saves {saved}' if saved else ''}"
+
+
+def exposure(digest: Digest) -> str:
+    """The outage that leaves most on a single supply."""
+    sheet, risk = max(digest.risks.items(), key=lambda pair: pair[1].customers)
+    if not risk.customers:
+        return "no outage leaves anybody on a single supply"
+    return f"up to {who(digest, risk.customers, risk.customers)} on a single supply (sheet {sheet})"
 
 
 def headlines(digest: Digest) -> list[tuple[str, str]]:
@@ -162,6 +172,8 @@ def headlines(digest: Digest) -> list[tuple[str, str]]:
         ("Highest loading", loading(digest)),
         ("Lowest voltage", voltage(digest)),
     ]
+    if digest.risks:
+        lines.append(("At risk", exposure(digest)))
     if digest.generators:
         units = dict.fromkeys(f"{run.generator.id} at {run.node}" for run in digest.generators)
         lines.append(("Generators", listing(units)))

@@ -6,7 +6,7 @@ from planets.report.digest.planned_outages import OutageFacts
 from planets.report.digest.resources import GeneratorRun
 from planets.report.digest.scale import merged
 from planets.report.digest.transfers import Transfer
-from planets.report.wording.quantities import figure, who
+from planets.report.wording.quantities import figure, step_number, who
 from planets.report.wording.steps import instruction
 from planets.words import counted, listing
 
@@ -17,7 +17,7 @@ def transfer(digest: Digest, moved: Transfer) -> str:
     to = f" to generator {moved.generator}" if moved.generator else f" to feeder {moved.feeder}" if moved.feeder else ""
     over = f" over {listing(moved.ties)}" if moved.ties else ""
     whom = counted(moved.customers, "customer") if moved.customers else counted(len(moved.nodes), "node")
-    return f"{whom} moved{to}{over}, {digest.scale.span(moved.times)}"
+    return f"{whom} moved{to}{over}" + ("" if digest.on_clock else f", {digest.scale.span(moved.times)}")
 
 
 def generation(digest: Digest, run: GeneratorRun) -> str:
@@ -58,6 +58,7 @@ def particulars(digest: Digest, facts: JobFacts) -> list[tuple[str, str]]:
     outages = digest.outages_of(facts.job.id)
     others = dict.fromkeys(job for outage in outages for job in outage.sheet.jobs if job != facts.job.id)
     names = listing(outage.sheet.name for outage in outages)
+    risks = [digest.risks.get(outage.sheet.number) for outage in outages]
     lines = [
         *(("Work", digest.scale.span(times)) for times in facts.sittings),
         ("Note", remarks(facts)),
@@ -67,9 +68,10 @@ def particulars(digest: Digest, facts: JobFacts) -> list[tuple[str, str]]:
         ("Follows", listing(facts.follows, _ALL)),
         *(("Transfer", transfer(digest, moved)) for moved in facts.transfers),
         ("Cut off", cut_off(digest, facts)),
-        *(("Why", text) for text in dict.fromkeys(cut.cause.text for cut in facts.cuts)),
+        *(("Why", cut.cause.text) for cut in facts.cuts),
+        *(("Next fault", " ".join(risk.sentences)) for risk in risks if risk),
     ]
-    return [(label, text) for label, text in lines if text]
+    return [(label, text) for label, text in dict.fromkeys(lines) if text]
 
 
 def hazard(facts: JobFacts) -> str:
@@ -77,6 +79,4 @@ def hazard(facts: JobFacts) -> str:
 
 
 def numbered_step(digest: Digest, number: int) -> str:
-    """'3.2 Open S12': the second step on sheet 3."""
-    sheet, step = digest.on_sheet[number]
-    return f"{sheet}.{step} {instruction(digest.steps[number - 1])}"
+    return f"{step_number(digest, number)} {instruction(digest.steps[number - 1])}"

@@ -25,3 +25,8 @@ def step_name(digest: Digest, number: int) -> str:
     """'sheet 3, step 2': a step of the plan, as the people who do it know it."""
     sheet, step = digest.on_sheet[number]
     return f"sheet {sheet}, step {step}"
+
+
+def step_number(digest: Digest, number: int) -> str:
+    """'3.2': the same, where there is little room."""
+    return "{}.{}".format(*digest.on_sheet[number])

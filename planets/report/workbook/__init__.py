@@ -6,7 +6,7 @@ from planets.report.workbook import customers, people, programme
 from planets.report.workbook.changes import changes
 from planets.report.workbook.clock_gantt import clock_gantt
 from planets.report.workbook.load_flow import load_flow
-from planets.report.workbook.schedule import schedule
+from planets.report.workbook.schedule import outages, schedule
 from planets.report.workbook.sheet import Book
 from planets.report.workbook.slot_gantt import slot_gantt
 from planets.report.workbook.summary import summary
@@ -19,6 +19,8 @@ def plan_workbook(digest: Digest) -> bytes:
         changes(book, digest, digest.changes)
     schedule(book, digest)
     (clock_gantt if digest.on_clock else slot_gantt)(book, digest)
+    if digest.outage_count:
+        outages(book, digest)
     programme.add(book, digest)
     people.add(book, digest)
     customers.add(book, digest)

@@ -26,7 +26,9 @@ def changes(book: Book, digest: Digest, changed: Changes) -> None:
     sheet = Sheet(book, "Changes", _COLUMNS)
     sheet.title()
     sheet.text(" ".join(wording.consequences(digest, changed)))
-    sheet.table([*_jobs(digest, changed), *_customers(digest, changed), *_steps(digest, changed)], "")
+    inputs: list[list[Cell]] = [["input", "differs", None, None, None, line] for line in changed.inputs]
+    papers: list[list[Cell]] = [["paperwork", "to do", None, None, None, line] for line in wording.paperwork(digest)]
+    sheet.table([*inputs, *_jobs(digest, changed), *papers, *_customers(digest, changed), *_steps(digest, changed)], "")
 
 
 def _jobs(digest: Digest, changed: Changes) -> Iterator[list[Cell]]:
@@ -60,4 +62,4 @@ def _steps(digest: Digest, changed: Changes) -> Iterator[list[Cell]]:
         yield ["step", "withdrawn", f"old step {number}", time, None, wording.instruction(step)]
     for number, step in changed.steps_added:
         time = step.time or calendar.start(step.before_slot)
-        yield ["step", "added", f"step {number}", None, time, wording.instruction(step)]
+        yield ["step", "added", wording.step_name(digest, number), None, time, wording.instruction(step)]

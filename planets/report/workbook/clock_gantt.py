@@ -79,7 +79,7 @@ def _head(book: Book, cells: Sequence[range], kinds: set[Kind]) -> Sheet:
     sheet = Sheet(book, "Gantt", [Column("Job", 10, "bold"), Column("Description", 30), *columns])
     sheet.title()
     legend = dict.fromkeys(f"{mark} {meaning}" for kind, (mark, _, meaning) in _MARKS.items() if kind in kinds)
-    off = ["Red line: customers off supply"] if "off supply" in kinds else []
+    off = ["Red line beneath: customers off supply"] if "off supply" in kinds else []
     sheet.text("      ".join([*legend, *off, "Grey: night or weekend", f"A cell is {len(cells[0])} minutes"]), "quiet")
     per_hour = 60 // len(cells[0])
     for k in range(0, len(cells), per_hour):
@@ -95,6 +95,6 @@ def _cell(day: date, minutes: range, spells: Sequence[_Spell]) -> Cell:
     touching = [spell for spell in spells if spell.minutes.start < minutes.stop and minutes.start < spell.minutes.stop]
     kinds = {kind for kind, own in touching if kind == "switching" or middle in own or len(own) < len(minutes)}
     moment = datetime.combine(day, time()) + middle * _MINUTE
-    empty = ("", "shaded" if day.weekday() >= 5 or is_night(moment) else "mark")
+    empty = ("", "shaded" if day.weekday() >= 5 or is_night(moment) else "centre")
     mark, style, *_ = next((look for kind, look in _MARKS.items() if kind in kinds), empty)
     return Styled(mark, (style, "off supply") if "off supply" in kinds else (style,))

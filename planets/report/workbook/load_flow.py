@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from planets.report import wording
 from planets.report.digest import Digest
 from planets.report.digest.scale import hull
 from planets.report.digest.states import StateFacts, worst
@@ -25,7 +26,7 @@ _SUPPLY = (
 
 def load_flow(book: Book, digest: Digest) -> None:
     settings, on_clock = digest.case.week.settings, digest.on_clock
-    first = Column("After step" if on_clock else "Slot", 7, "centre")
+    first = Column("After sheet.step", 11, "centre") if on_clock else Column("Slot", 7, "centre")
     when = (first, Column("Start", 17, "date"), Column("End", 17, "date"))
     sheet = Sheet(book, "Load flow", [*when, *_LIMITS, *(() if on_clock else _LOSSES), *_SUPPLY])
     sheet.title()
@@ -33,8 +34,14 @@ def load_flow(book: Book, digest: Digest) -> None:
     marked = f"over its rating, or outside {band}." if digest.loading else f"outside {band}. No branch has a rating."
     demand = "of each switch state, at the worst demand while it lasts" if on_clock else "at each slot's demand"
     sheet.text(f"AC load flow {demand}. Marked: {marked}", "quiet")
-    runs = groupby(digest.states, key=lambda facts: facts.after_step if on_clock else facts.times.start)
-    sheet.table(([number, *_cells(digest, list(states))] for number, states in runs), "")
+    runs = groupby(digest.states, key=lambda facts: _name(digest, facts))
+    sheet.table(([name, *_cells(digest, list(states))] for name, states in runs), "")
+
+
+def _name(digest: Digest, facts: StateFacts) -> Cell:
+    if not digest.on_clock:
+        return facts.times.start
+    return wording.step_number(digest, facts.after_step) if facts.after_step else None
 
 
 def _cells(digest: Digest, states: Sequence[StateFacts]) -> list[Cell]:

@@ -26,7 +26,7 @@ export class Board {
       steps: data.steps,
       start: data.network.normalOpen,
       jobs: this.jobs,
-      flowOf: (step, open) => this.#flowAfter(step, open),
+      sceneAfter: (step, open) => this.#sceneAfter(step, open),
     };
     this.stepper = new Stepper(root, this.map, programme, (number) => this.#stepped(number));
     this.slider = new TimeSlider(root, (time) => this.showTime(time));
@@ -37,9 +37,8 @@ export class Board {
   /** A slot; or a minute, once the steps that finish then have taken effect. */
   showTime(time) {
     const state = this.data.states.findLast(({ from }) => from <= time);
-    const work = state.isolated.map((id) => this.jobs.get(id));
     this.#moveCursor(time);
-    this.map.show(new Scene(this.network, { ...state, open: this.#open(state), flow: this.#flow(state.flow), work }));
+    this.map.show(new Scene(this.network, this.#scene(state)));
     this.map.mark({ target: null });
     const done = this.data.steps.filter(({ at }) => (this.scale.slots ? at < time : at <= time)).length;
     this.stepper.rest(done, "Step through the switching from here, or click a job.");
@@ -69,6 +68,11 @@ export class Board {
     return this.network.isFarTie(b) && this.map.scene.open.has(b) ? [] : this.network.ends(b);
   }
 
+  #scene(state) {
+    const [work, singleSupply] = [state.isolated.map((id) => this.jobs.get(id)), this.data.singleSupply[state.singleSupply]];
+    return { generators: state.generators, open: this.#open(state), flow: this.#flow(state.flow), work, singleSupply };
+  }
+
   #open({ offNormal }) {
     const open = new Set(this.network.normalOpen);
     for (const b of offNormal) if (!open.delete(b)) open.add(b);
@@ -86,12 +90,13 @@ export class Board {
   }
 
   /** On the clock, every state between two steps has its load flow. */
-  #flowAfter(step, open) {
+  #sceneAfter(step, open) {
     const { states } = this.data;
     const last = states.findLastIndex(({ from }) => from <= step.at);
     const isSame = (other) => other.size === open.size && [...open].every((b) => other.has(b));
     const near = this.scale.slots ? [] : states.filter(({ from }, k) => from === step.at || k === last);
-    return this.#flow(near.findLast((state) => isSame(this.#open(state)))?.flow ?? null);
+    const state = near.findLast((each) => isSame(this.#open(each)));
+    return state && this.#scene(state);
   }
 
   #moveCursor(time, label) {
@@ -113,10 +118,15 @@ export class Board {
   }
 
   #fillCard(job) {
-    const facts = job.facts.flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]);
+    const facts = job.facts.flatMap(([label, text], k) => [
+      element("dt", {}, label !== job.facts[k - 1]?.[0] && label),
+      element("dd", {}, text),
+    ]);
     const steps = job.steps.map((value) => {
-      const { number, text } = this.data.steps[value - 1];
-      return button(`${number} ${text}`, () => this.stepper.show(value), { value });
+      const { number, text, at } = this.data.steps[value - 1];
+      const each = button(`${number} ${text}`, () => this.stepper.show(value), { value });
+      if (!this.scale.slots) each.prepend(element("small", {}, this.scale.text(at).slice(11)));
+      return each;
     });
     const close = button("×", () => this.selectJob(null), { className: "close", ariaLabel: "Close" });
     const about = element(

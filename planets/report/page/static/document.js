@@ -7,6 +7,7 @@ export function enliven(root, on) {
     if (job) on.job(job);
     if (step) on.step(Number(step));
     if (step) root.querySelector("#board").scrollIntoView({ block: "nearest" });
+    if (target.hash?.startsWith("#sheet-")) showSheet(root, target.hash);
     if (target.name === "by") root.querySelector("#programme").dataset.by = target.value;
     if (print) {
       document.body.dataset.printing = print;
@@ -26,6 +27,11 @@ export function enliven(root, on) {
     root.querySelector(".sheet.chosen")?.classList.remove("chosen");
     delete document.body.dataset.printing;
   };
+}
+
+function showSheet(root, selector) {
+  root.querySelector("[name=by][value=outage]")?.click();
+  root.querySelector(selector)?.setAttribute("open", "");
 }
 
 export function enlivenPlan(root, board) {

@@ -18,7 +18,7 @@ export class GanttRows {
   /** Show the rows of a figure that have these positions. */
   setRows(figure, shown = [...figure.rows.keys()]) {
     Object.assign(this, { figure, shown });
-    const label = ({ name, text }) => element("div", { className: "label" }, element("b", {}, name), " ", text);
+    const label = ({ name, text }) => element("div", { className: "label" }, element("b", {}, name), " ", element("span", {}, text));
     this.labels.replaceChildren(...shown.map((k) => label(figure.rows[k])));
   }
 

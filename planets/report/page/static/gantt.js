@@ -9,6 +9,7 @@ import { DAY_MINUTES } from "./time-scale.js";
 const ROW_PIXELS = { bars: 26, usage: 30 };
 const PAPER = { labels: 230, height: 480 }; // pixels: as in board.css, and for the bars on one page
 const MOST_DAYS_AT_FIRST = 14;
+const LEAST_DAY_MINUTES = 480;
 
 export class Gantt {
   view = "job";
@@ -25,8 +26,9 @@ export class Gantt {
     this.usage = new GanttRows(this.part("usage"), data, scale, ROW_PIXELS.usage);
     this.usage.setRows(data.usage);
     const length = (this.whole[1] - this.whole[0]) / DAY_MINUTES;
-    this.part("gantt-zoom").querySelector("[value='7']").hidden = length <= 8;
-    if (length > MOST_DAYS_AT_FIRST) this.#setWindow(7, scale.extent(data.opening ?? data.now)[0]);
+    this.part("gantt-zoom").querySelector("[value='7']").hidden = length <= 8 && (scale.slots || scale.last < length * DAY_MINUTES);
+    const days = length > MOST_DAYS_AT_FIRST ? 7 : length < 1.5 && !scale.slots ? 1 : 0;
+    this.#setWindow(days, scale.extent(data.opening ?? data.now)[0]);
 
     this.part("gantt-views").onclick = ({ target }) => target.value && this.#change(() => (this.view = target.value));
     this.part("gantt-zoom").onclick = ({ target }) => target.value && this.#zoom(Number(target.value));
@@ -102,21 +104,35 @@ export class Gantt {
     const back = days === 7 ? (this.scale.local(minute).getUTCDay() + 6) % 7 : 0;
     this.days = days;
     this.window = days ? [this.scale.midnight(minute, -back), this.scale.midnight(minute, days - back)] : this.whole;
+    if (days === 1 && !this.scale.slots) this.window = this.#workingHours(this.window, minute);
+  }
+
+  #busyWithin([from, to]) {
+    return this.data.busy.filter(([start, end]) => start < to && from < end).flat().map((minute) => Math.min(Math.max(minute, from), to));
+  }
+
+  /** The whole hours of a day in which anything happens, and the one with the cursor. */
+  #workingHours([from, to], minute) {
+    const busy = this.#busyWithin([from, to]);
+    if (!busy.length) return [from, to];
+    const [first, last] = [Math.min(...busy, minute), Math.max(...busy, minute)];
+    const spare = Math.max((LEAST_DAY_MINUTES - (last - first)) / 2, 15);
+    const hour = (round, edge) => from + 60 * round((edge - from) / 60);
+    return [Math.max(hour(Math.floor, first - spare), from), Math.min(hour(Math.ceil, last + spare), to)];
   }
 
   #zoom(days) {
     this.#change(() => this.#setWindow(days, this.scale.extent(this.#time)[0]));
   }
 
-  /** To the next day or week. The map comes along, to the same time of day. */
+  /** To the next day or week. The map comes along, to the first work in it. */
   #turn(direction) {
-    const [from, to] = this.window;
-    const minute = this.scale.extent(this.#time)[0];
-    const start = this.scale.midnight(from, direction * this.days);
-    this.#change(() => this.#setWindow(this.days, start));
-    const time = this.scale.timeAt(start + (from <= minute && minute < to ? minute - from : 0));
+    const [start, end] = [direction, direction + 1].map((turns) => this.scale.midnight(this.window[0], turns * this.days));
+    const minute = this.#busyWithin([start, end])[0] ?? start;
+    this.#change(() => this.#setWindow(this.days, minute));
+    const time = this.scale.timeAt(minute);
     const [reached] = this.scale.extent(time);
-    if (this.window[0] <= reached && reached < this.window[1]) this.on.time(time);
+    if (start <= reached && reached < end) this.on.time(time);
   }
 
   #change(change) {
@@ -148,8 +164,8 @@ export class Gantt {
     const { part, window, scale } = this;
     for (const each of part("gantt-views").children) each.ariaPressed = String(each.value === this.view);
     for (const each of part("gantt-zoom").children) each.ariaPressed = String(Number(each.value) === this.days);
-    part("gantt-back").disabled = !this.days || window[0] <= 0;
-    part("gantt-on").disabled = !this.days || window[1] >= Math.max(scale.extent(scale.last)[1], this.whole[1]);
+    part("gantt-back").disabled = !this.days || scale.midnight(window[0]) <= 0;
+    part("gantt-on").disabled = !this.days || scale.midnight(window[1] - 1, 1) >= Math.max(scale.extent(scale.last)[1], this.whole[1]);
     const drawn = new Set([...this.bars.plot.data, ...this.data.usage.data].filter(({ y }) => y.length).map(({ name }) => name));
     for (const name of ["night", "weekend", "gap", "now"]) if (this.bars.shading.querySelector(`.${name}:not([hidden])`)) drawn.add(name);
     for (const entry of part("gantt-legend").children) entry.hidden = !drawn.has(entry.dataset.kind);

@@ -36,6 +36,7 @@ export function describe(scene, { kind, index }) {
   return [
     [table.id[index], table.name[index]].filter(Boolean).join(", "),
     ...(kind === "node" ? nodeFacts(scene, index) : branchFacts(scene, index)),
+    nodes.every((n) => scene.singleSupply.has(n)) && "On a single supply, because of the work",
     jobs.length && `At the work area of ${jobs.join(", ")}`,
   ].filter(Boolean);
 }

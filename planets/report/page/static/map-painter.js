@@ -57,6 +57,7 @@ export class Painter {
   #halos(marks) {
     const { network, scene } = this;
     const dead = [...scene.feeder.keys()].filter((n) => scene.isDead(n));
+    this.#stroke(this.#pathsWithin([...scene.singleSupply]), STYLES.single);
     this.#stroke(this.#pathsWithin(dead), { colour: "#d5dae0", width: 9 });
     this.#stroke([...this.#pathsWithin(marks.nodes), ...marks.branches.map((b) => network.paths[b])], STYLES.picked);
     this.#stroke(

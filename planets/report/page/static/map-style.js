@@ -10,6 +10,7 @@ export const STYLES = {
   work: { colour: "#ffd84d", width: 13, label: "work area" },
   fault: { colour: "#ff9d8a", width: 13, label: "fault" },
   loop: { colour: "#d9b8ff", width: 10, label: "loop" },
+  single: { colour: "#f5b9d8", width: 9, label: "on a single supply" },
   picked: { colour: "#9fd3ff", width: 9, label: "selected job" },
 };
 

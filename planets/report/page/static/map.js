@@ -1,4 +1,4 @@
-// The network map with its tools: colouring, search, zoom, tooltip and legend. Its markup is templates/map.html.
+// The network map with its tools: colouring, search, zoom, tooltip and legend. Its markup is in templates/parts.html.
 
 import { button, element } from "./dom.js";
 import { describe, pick } from "./map-facts.js";
@@ -155,6 +155,7 @@ export class NetworkMap {
     const present = [
       scene.work.some((job) => !job.fault) && STYLES.work,
       scene.work.some((job) => job.fault) && STYLES.fault,
+      scene.singleSupply.size && STYLES.single,
       scene.loops.length && STYLES.loop,
       this.#marks.nodes.length && STYLES.picked,
     ];

@@ -1,4 +1,4 @@
-// The network of report/map.py, with its geometry, and who is fed from where in a state.
+// The network of report/page/map.py, with its geometry, and who is fed from where in a state.
 
 export const DEAD = -2;
 export const NO_FEEDER = -1; // in a substation, or on a generator
@@ -115,9 +115,10 @@ export class Network {
 
 /** One state as the map shows it. `work` lists the isolated jobs, each with its `id`, `area` and `fault`. */
 export class Scene {
-  constructor(network, { open, generators = {}, flow = null, work = [], loops = [] }) {
+  constructor(network, { open, generators = {}, flow = null, work = [], loops = [], singleSupply = [] }) {
     Object.assign(this, { network, generators, flow, work, loops, open: new Set(open) });
     this.feeder = network.feeders(this.open, Object.values(generators));
+    this.singleSupply = new Set(singleSupply.filter((n) => !this.isDead(n)));
   }
 
   isDead(n) {

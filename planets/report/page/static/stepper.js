@@ -8,9 +8,9 @@ export class Stepper {
   done = 0;
   #showing = false;
 
-  /** `start` is the state before step 1. `onStep(number)` is called when a step is shown. */
-  constructor(root, map, { steps, start, jobs = new Map(), flowOf = () => null }, onStep) {
-    Object.assign(this, { map, steps, start, jobs, flowOf, onStep });
+  /** `start` is the state before step 1, and `sceneAfter(step, open)` may give a step's load flow. `onStep` gets its number. */
+  constructor(root, map, { steps, start, jobs = new Map(), sceneAfter = () => null }, onStep) {
+    Object.assign(this, { map, steps, start, jobs, sceneAfter, onStep });
     [this.back, this.on, this.text] = ["back", "on", "text"].map((name) => root.querySelector(`.step-${name}`));
     this.back.onclick = () => this.show(this.#showing ? this.done - 1 : this.done);
     this.on.onclick = () => this.show(this.done + 1);
@@ -60,7 +60,7 @@ export class Stepper {
       if (action === "release") permits.delete(job);
     }
     const work = [...permits].map((id) => this.jobs.get(id)).filter(Boolean);
-    const flow = this.flowOf(this.steps[number - 1], open);
-    return new Scene(this.map.network, { open, generators: Object.fromEntries(generators), work, flow });
+    const solved = this.sceneAfter(this.steps[number - 1], open);
+    return new Scene(this.map.network, { ...solved, open, generators: Object.fromEntries(generators), work });
   }
 }

@@ -54,7 +54,7 @@ export function axisLabels(scale, window, pixels) {
   const names = runs.map(({ date, extent }) => {
     const room = ((Math.min(extent[1], window[1]) - Math.max(extent[0], window[0])) * perHour) / 60;
     const [weekday, day, month] = dayParts(date);
-    const forms = days > 1 ? [[40, `${day} ${month}`]] : [[72, `${weekday} ${day} ${month}`], [44, `${weekday} ${day}`], [16, day]];
+    const forms = days > 1 ? [[40, `${day} ${month}`]] : [[84, `${weekday} ${day} ${month}`], [44, `${weekday} ${day}`], [16, day]];
     return stretch(element("span", { className: "axis-day" }, forms.find(([needs]) => room >= needs)?.[1]), extent, window);
   });
   const hours = hourTicks(pieces, perHour).map(([minute, date]) => {
