@@ -31,3 +31,13 @@ def page(browser):
     yield page
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    def show(html):
+        (tmp_path / "report.html").write_text(html, encoding="utf-8")
+        page.goto((tmp_path / "report.html").as_uri())
+        page.wait_for_selector(".main-svg")
+
+    return show

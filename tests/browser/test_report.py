@@ -17,16 +17,6 @@ from tests.support import case_of, two_feeders
 WORK_AREA = (255, 216, 77)
 
 
-@pytest.fixture
-def show(page, tmp_path):
-    def show(html):
-        (tmp_path / "report.html").write_text(html, encoding="utf-8")
-        page.goto((tmp_path / "report.html").as_uri())
-        page.wait_for_selector(".main-svg")
-
-    return show
-
-
 def point_at(page, locator):
     """Plotly lays a pane over its bars, so the mouse goes by position."""
     box = locator.bounding_box()
