@@ -21,11 +21,28 @@ def run(
         Path, typer.Argument(metavar="SOURCE", help="A CIM, GIS, OpenDSS, pandapower or MATPOWER model, or CSV tables.")
     ],
     target: Annotated[Path, typer.Argument(metavar="NETWORK.xlsx", help="The workbook to write.")],
+    layer_map: Annotated[
+        str, typer.Option("--map", metavar="bdgd|FILE", help="For GIS: which layer and field is which column.")
+    ] = "",
+    amend: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Corrections to lay over it: nodes and branches, by id.")
+    ] = None,
+    draft_map: Annotated[
+        bool, typer.Option("--draft-map", help="For GIS: write a first map to correct, and no network.")
+    ] = False,
 ) -> None:
     """Write another program's network as a workbook, with an account of what was read, left out and guessed."""
-    from planets.files.importers.conversion import convert
+    from planets.files.importers.conversion import convert, write_draft_map
 
-    done = convert(source, target)
+    if draft_map:
+        written, backup = write_draft_map(source, target)
+        _print(
+            f"Wrote {written}: a map guessed from the names of the layers and fields, which its sheet fields lists.",
+            backup and f"The workbook that was there is now {backup}.",
+            f"Check every row, then run: planets convert {source} network.xlsx --map {written}",
+        )
+        return
+    done = convert(source, target, layer_map, amend)
     branches = done.network.branches
     sizes = [
         counted(len(done.network.nodes), "node"),
@@ -33,13 +50,16 @@ def run(
         counted(len(done.network.sources), "source"),
     ]
     switches = counted(sum(branch.switch is not None for branch in branches), "switch", "switches")
-    lines = [
+    _print(
         *_account(done.account),
         f"Wrote {done.workbook}: {listing(sizes)}; {switches}, {len(done.network.normal.open):,} normally open.",
         "Its sheet conversion has this account, with every name.",
         done.backup and f"The workbook that was there is now {done.backup}.",
         done.loops and f"It cannot be planned on until you mend the {counted(done.loops, 'loop')} listed above.",
-    ]
+    )
+
+
+def _print(*lines: object) -> None:
     for line in filter(None, lines):
         print(printable(str(line)))
 

@@ -9,7 +9,7 @@ from planets.errors import Origin, Problem
 from planets.network.model import Network
 from planets.words import listing
 
-Heading = Literal["Read", "Lumped", "Left out", "Guessed", "Amended", "Islands", "Loops", "Ratings"]
+Heading = Literal["Read", "Lumped", "Left out", "Guessed", "Amended", "Unmatched", "Islands", "Loops", "Ratings"]
 
 _MOST_NAMED = 12
 

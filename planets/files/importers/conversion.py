@@ -6,21 +6,26 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from planets.errors import InputError
+from planets.errors import InputError, with_one_note
 from planets.files.atomic import write_files
 from planets.files.disk import read_bytes, refusal
 from planets.files.importers import is_foreign
 from planets.files.importers.account import Account, Entry, Import, Note
-from planets.files.importers.formats import recognise
+from planets.files.importers.amendments import amend
+from planets.files.importers.formats import GIS, recognise
 from planets.files.importers.review import review
-from planets.files.reading import read_network
 from planets.files.sheets.sheet import Cell
+from planets.files.tables.book import load_tables
+from planets.files.tables.columns import NETWORK_TABLES
 from planets.files.tables.layout import Column, Layout
+from planets.files.tables.readers.network import network_from
+from planets.files.tables.readers.rows import Findings
 from planets.files.tables.template import Grid, workbook_of
 from planets.files.tables.writing import network_grids
 from planets.network.model import Network
 from planets.network.validation import network_problems
 
+_IN_TABLES = Note("Read", "In the tables")
 _ACCOUNT = Layout(
     "conversion",
     "",
@@ -40,34 +45,70 @@ class Conversion:
     backup: Path | None
 
 
-def convert(source: Path, target: Path) -> Conversion:
-    """A workbook that is already at `target` may hold hours of editing, so it is kept under another name."""
-    if target.suffix.lower() != ".xlsx":
-        raise refusal(target, "The network is written as an Excel workbook.", "End its name in .xlsx.")
-    if target.exists() and source.exists() and target.samefile(source):
-        raise refusal(target, "This is the source itself.", "Give the new workbook another name.")
-    network, account = _imported(source)
+def convert(source: Path, target: Path, layer_map: str = "", amendments: Path | None = None) -> Conversion:
+    """`layer_map` is for GIS layers: `bdgd`, or a file."""
+    _check_target(target, source, Path(layer_map), amendments)
+    network, account = _imported(source, layer_map)
+    if amendments:
+        network = amend(network, amendments, account)
     problems = network_problems(network)
     if any(problem.column != "normal" for problem in problems):
         raise InputError(problems)
-
     entries = review(network, account, problems)
-    contents = {target: workbook_of([*network_grids(network), _account_grid(entries)])}
-    backup = None
+    return Conversion(
+        network, entries, len(problems), *_write(target, [*network_grids(network), _account_grid(entries)])
+    )
+
+
+def write_draft_map(source: Path, target: Path) -> tuple[Path, Path | None]:
+    """Returns where it went, and where the workbook that was there went."""
+    _check_target(target, source)
+    _require_gis(source, "--draft-map")
+    from planets.files.importers.gis.draft import draft_map
+
+    return _write(target, draft_map(source))
+
+
+def _check_target(target: Path, *inputs: Path | None) -> None:
+    if target.suffix.lower() != ".xlsx":
+        raise refusal(target, "It is written as an Excel workbook.", "End its name in .xlsx.")
+    if target.is_file() and any(each and each.exists() and target.samefile(each) for each in inputs):
+        raise refusal(
+            target, "This is the source itself, its map or its amendments.", "Give the workbook another name."
+        )
+
+
+def _require_gis(source: Path, option: str) -> None:
+    if recognise(source) is not GIS:
+        if not source.exists():
+            read_bytes(source)  # says so, with the nearest name
+        remedy = "Give a GeoPackage, shapefiles, GeoJSON or a file geodatabase; or leave the option out."
+        raise refusal(source, f"{option} is for GIS layers, and these are none.", remedy)
+    GIS.require(source)
+
+
+def _imported(source: Path, layer_map: str) -> Import:
+    if layer_map:
+        _require_gis(source, "--map")
+        return GIS.read(source, layer_map)
+    if is_foreign(source) and (found := recognise(source)):
+        return found.read(source)
+    findings, account = Findings(), Account()
+    network = network_from(load_tables(source, NETWORK_TABLES), findings)
+    if network is None or findings.problems:
+        raise InputError(findings.in_order())
+    account.note(_IN_TABLES, *(str(each).removesuffix(".") for each in with_one_note(network.warnings)))
+    return Import(network, account)
+
+
+def _write(target: Path, grids: Sequence[Grid]) -> tuple[Path, Path | None]:
+    """A workbook that is already there may hold hours of editing, so it is kept under another name."""
+    contents, backup = {target: workbook_of(grids)}, None
     if target.is_file() and target.stat().st_size:
         names = (target.with_stem(f"{target.stem} (old {number})") for number in count(1))
         backup = next(name for name in names if not name.exists())
         contents[backup] = read_bytes(target)
-    return Conversion(network, entries, len(problems), write_files(contents)[0], backup)
-
-
-def _imported(source: Path) -> Import:
-    if is_foreign(source) and (found := recognise(source)):
-        return found.read(source)
-    network, account = read_network(source), Account()
-    for warning in network.warnings:
-        account.note(Note("Read", "In the tables"), str(warning).removesuffix("."))
-    return Import(network, account)
+    return write_files(contents)[0], backup
 
 
 def _account_grid(entries: Sequence[Entry]) -> Grid:

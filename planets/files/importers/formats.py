@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -14,6 +15,7 @@ from planets.files.tables.book import load_tables
 from planets.files.tables.columns import NETWORK_TABLES
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+GEOJSON_MARK = rb'^[\s\xef\xbb\xbf]*\{(?s:.*)"type"\s*:\s*"Feature(Collection)?"'
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,30 @@ class Format:
     reader: str = ""  # `module:function` below this package: from a path to an Import. It is loaded late
     instead: str = ""  # for a format that is not read
     one_file: bool = False  # never looked for in a folder or a zip
+    extra: str = ""  # that installs what it `needs`
+    needs: tuple[str, ...] = ()
 
     def read(self, path: Path, *options: str) -> Import:
         if not self.reader:
             raise refusal(path, f"This is {self.name}, which is not read.", self.instead)
+        self.require(path)
         imported: Import = resolve_name(f"{__package__}.{self.reader}")(path, *options)
         return imported
 
+    def require(self, path: Path) -> None:
+        if not all(map(find_spec, self.needs)):
+            message = f"Reading {self.name} needs the extra '{self.extra}', which is not installed."
+            raise refusal(path, message, f'Run: pip install "planets-planner[{self.extra}]"')
+
+
+GIS = Format(
+    "GIS layers",
+    ".gpkg .shp .geojson .gdbtable",
+    rb"^SQLite format 3\x00(?s:.{52})GP|" + GEOJSON_MARK,
+    reader="gis.importer:read_gis",
+    extra="gis",
+    needs=("pyogrio", "shapely"),
+)
 
 # Where marks or endings overlap, the first format wins.
 FORMATS = (
@@ -42,6 +61,7 @@ FORMATS = (
         mark=rb"""xmlns(:cim\s*=|(:\w+)?\s*=\s*["']https?://(iec\.ch/TC57|cim\.ucaiug\.io))""",
         reader="cim.importer:read_cim",
     ),
+    GIS,
     Format(
         "a PowerFactory file (DGS or project)",
         ".dgs .pfd .dz",
@@ -63,6 +83,7 @@ FORMATS = (
         instead="Export the feeders as CIM, or convert them to OpenDSS, or give the GIS layers that they come from.",
     ),
     Format("a PSS/E, SINCAL or NEPLAN file", ".raw .rawx .sav .sin .nepprj", instead="Export the network as CGMES."),
+    Format("a drawing or a map", ".kml .kmz .dxf .dwg .qgz .qgs .mif", instead="Export its layers as a GeoPackage."),
     Format("a GridLAB-D model", ".glm", instead="Give the OpenDSS or CIM model of the same feeders."),
     Format(
         "a pickle",
