@@ -14,7 +14,7 @@ from planets.security.capacity import Capacity
 from planets.security.estimate import Estimate, PerUnitBranches
 from planets.security.parts import Part, Tracer
 from planets.security.protection import spread
-from planets.security.search import Patience, Problem, Search, Solution
+from planets.security.search import Effort, Problem, Search, Solution
 from planets.week.model import Settings
 
 _DEMANDS_KEPT = 32
@@ -86,7 +86,7 @@ class Feeders:
         owed: Collection[int],
         fixed: Collection[int],
         out: Collection[int],
-        patience: Patience,
+        effort: Effort,
     ) -> Solution:
         """The best switching once the `cuts` are open around the nodes that are `out`.
 
@@ -104,7 +104,7 @@ class Feeders:
             estimates=self._estimates,
             movable=movable,
             worth=worth,
-            patience=patience,
+            effort=effort,
             allowed=self._allowed,
         )
         return Search(self._backfeeds.tracer, self._capacity, problem).run()

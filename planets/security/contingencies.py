@@ -8,10 +8,10 @@ from planets.network.topology import infeeds
 from planets.plan.areas import WorkArea
 from planets.security.backfeed import Backfeeds, Feeders
 from planets.security.protection import Trip, border, trip
-from planets.security.search import Patience
+from planets.security.search import Effort
 
-_EFFORT = 2_000_000  # for all the faults of a network; and for each of them at least:
-_LEAST_EFFORT = 5_000
+_FIRST_EFFORT = 500  # for each fault; most are settled at once
+_MORE_EFFORT, _MORE_FOR_EACH_NODE = 400_000, 250  # shared among the rest
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,11 @@ class Contingencies:
     def every(self) -> list[Contingency]:
         """One for each live zone."""
         live = [zone for zone, nodes in self._backfeeds.zones.items() if self._feeders.live[nodes[0]]]
-        effort = max(_EFFORT / max(len(live), 1), _LEAST_EFFORT)
-        return [self.of_zone(zone, effort) for zone in live]
+        faults = {zone: self.of_zone(zone, _FIRST_EFFORT) for zone in live}
+        unproven = [zone for zone, fault in faults.items() if not fault.proven]
+        effort = _MORE_EFFORT + _MORE_FOR_EACH_NODE * len(self._network.nodes)
+        faults |= {zone: self.of_zone(zone, effort / len(unproven)) for zone in unproven}
+        return list(faults.values())
 
     def of_zone(self, zone: int, effort: float, handed_back: Iterable[WorkArea] = ()) -> Contingency:
         """`handed_back` are those of the areas that are out through which supply may be restored after all."""
@@ -64,7 +67,7 @@ class Contingencies:
         cuts = border(self._network, inside)
         back = list(handed_back)
         fixed = backfeeds.positions(s for area in self._out if area not in back for s in area.border)
-        solution = self._feeders.backfeed(cuts, cleared.dead - inside, fixed, inside, Patience(effort, 0))
+        solution = self._feeders.backfeed(cuts, cleared.dead - inside, fixed, inside, Effort(effort, 0))
         trips = sorted(backfeeds.ids(cleared.devices)) + [self._network.nodes[n].id for n in cleared.infeeds]
         return Contingency(
             nodes=tuple(nodes),

@@ -78,7 +78,7 @@ class RiskStudy:
     def __init__(self, case: Case) -> None:
         self._case, self._network, self._risk = case, case.network, Risk(case.network)
         sequencer = Sequencer(case.network, case.week.settings, case.week.generators, case.load_flow)
-        self._restorer = Restorer(sequencer, patience=_EFFORT)
+        self._restorer = Restorer(sequencer, effort=_EFFORT)
 
     def severity(self, exposure: Exposure) -> tuple[int, float]:
         return self._customers(self._at_risk(exposure)), float(exposure.demand.real.sum())

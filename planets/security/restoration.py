@@ -12,13 +12,13 @@ from planets.plan.areas import WorkArea
 from planets.plan.model import Step
 from planets.security.backfeed import Backfeeds, Feeders
 from planets.security.protection import border, spread, trip
-from planets.security.search import Patience
+from planets.security.search import Effort
 from planets.switching.errors import NoSafeOrderError
 from planets.switching.sequencer import Sequencer
 from planets.switching.wording import Isolations, location
 from planets.words import counted, listing
 
-PATIENCE = 400_000  # the search's effort after its last improvement: about a third of a second
+EFFORT = 400_000  # of the search, in each stage: under half a second
 _ATTEMPTS = 8
 
 
@@ -50,8 +50,8 @@ class _Fault:
 class Restorer:
     """Make it once for a network and keep it. A customer counts as much as the `weight` of their node."""
 
-    def __init__(self, sequencer: Sequencer, patience: float = PATIENCE) -> None:
-        self.sequencer, self.network, self._patience = sequencer, sequencer.network, Patience(patience, patience)
+    def __init__(self, sequencer: Sequencer, effort: float = EFFORT) -> None:
+        self.sequencer, self.network, self._effort = sequencer, sequencer.network, Effort(effort, effort)
         self.backfeeds = Backfeeds(self.network, sequencer.settings, sequencer.load_flow)
 
     def restore(
@@ -138,7 +138,7 @@ class Restorer:
         backfeeds = self.backfeeds
         owed = [n for n in fault.owed if not feeders.live[n] and n not in area.nodes]
         cuts = backfeeds.positions(area.border)
-        solution = feeders.backfeed(cuts, owed, backfeeds.positions(fixed), area.nodes, self._patience)
+        solution = feeders.backfeed(cuts, owed, backfeeds.positions(fixed), area.nodes, self._effort)
         return replace(before, open=(before.open | area.border) ^ backfeeds.ids(solution.moved))
 
     def _without_idle_openings(self, before: State, after: State) -> State:

@@ -21,11 +21,15 @@ from planets.security.parts import Part, Tie, Tracer
 _OPERATION_SHARE = 0.004  # of all that is off: what an operation must bring back, to be tried early
 _REMOTE_DISCOUNT = 0.2  # of an operation, so that a remote switch is tried first
 _OFF_LOAD_OPERATIONS = 3  # a live disconnector or fuse needs another switch opened and closed again
-_PATIENCE_WITH_NO_STATE = 20
+_CASCADE = 2.0  # what a kVA counts that would overload yet another feeder, if it has supply now
+_LONGER_WITH_NO_STATE = 20  # while no state has kept the limits
 
 
-class Patience(NamedTuple):
-    """The effort to spend after the last improvement. A unit is about a microsecond."""
+class Effort(NamedTuple):
+    """How long a search may go on. It is counted, not timed, so that every run gives the same answer.
+
+    A unit is about a microsecond.
+    """
 
     for_supply: float
     for_operations: float  # once no state can supply more
@@ -41,7 +45,7 @@ class Problem:
     estimates: Mapping[Part, Estimate]  # of the feeders that `part_at` has given
     movable: Mask  # by branch, with one more entry that is false
     worth: Ints  # of supplying each node
-    patience: Patience
+    effort: Effort
     allowed: Callable[[frozenset[int], Part], bool]  # a further test of a feeder, given all open branches
 
 
@@ -89,12 +93,12 @@ class Search:
         self._off = np.zeros(len(problem.worth), dtype=bool)
         for island in (islands := [part for part in problem.parts if not part.sources]):
             self._off[island.nodes] = True
-        at_stake = sum(self._island(island)[0] for island in islands) or 1
+        self._at_stake = at_stake = sum(self._island(island)[0] for island in islands) or 1
         self._per_kva = at_stake / max(sum(float(np.abs(capacity.kva[each.nodes]).sum()) for each in islands), 1.0)
         self._per_operation = _OPERATION_SHARE * at_stake
         self._best: _State | None = None
         self._least_lost: int | None = None
-        self._improved_at = capacity.effort
+        self._began_at = capacity.effort
 
     def run(self) -> Solution:
         self._plunge(start := _State(frozenset(), tuple(self._problem.parts), 0, inf))
@@ -114,10 +118,10 @@ class Search:
         return self._best is not None and self._best.sound == self._least_lost
 
     def _may_go_on(self) -> bool:
-        patience, spent = self._problem.patience, self._capacity.effort - self._improved_at
+        effort, spent = self._problem.effort, self._capacity.effort - self._began_at
         if self._best is None:
-            return spent < _PATIENCE_WITH_NO_STATE * patience.for_supply
-        return spent < (patience.for_operations if self._all_back else patience.for_supply)
+            return spent < _LONGER_WITH_NO_STATE * effort.for_supply
+        return spent < (effort.for_operations if self._all_back else effort.for_supply)
 
     def _is_new(self, state: _State, move: _Move) -> bool:
         self._capacity.effort += 5
@@ -163,7 +167,7 @@ class Search:
         if not overloads:
             state.sound = lost
             if improves:
-                self._best, self._improved_at = state, self._capacity.effort
+                self._best = state
         base = (
             lost
             + self._per_kva * sum(overload.kva for _, overload in overloads)
@@ -192,17 +196,18 @@ class Search:
                 yield _Move(base - worth + per_kva * max(kva - room, 0.0) + price, tie.branch, operations, island)
 
     def _openings(self, state: _State, feeder: Estimate, overload: Overload, base: float) -> list[Iterator[_Move]]:
-        """What is cut off is lost, unless other ties have room for it."""
+        """What is cut off is lost, unless its best tie has room for it. Adding up its ties would promise too much."""
         part = feeder.part
         self._capacity.effort += 100 + len(part.nodes) / 8
         ties, room = self._free_ties(state, part), np.zeros(len(part.nodes))
         for tie in ties:
-            room[tie.near] = max(room[tie.near], min(self._room(state, tie) or 0.0, 1e9))
-        room, lost = part.sum_below(room), part.sum_below(self._problem.worth[part.nodes])
-        unplaced = self._per_kva * np.maximum(np.abs(feeder.sent) - room, 0.0) + self._per_operation
-        promises = (
-            base + np.where(room > 1e-3, np.minimum(unplaced, lost), lost) - self._per_kva * feeder.relief(overload)
-        )
+            if kva := self._room(state, tie):
+                np.maximum(room, kva, out=room, where=part.path_to(tie.near))
+        lost = part.sum_below(self._problem.worth[part.nodes])
+        unplaced = self._per_kva * np.maximum(np.abs(feeder.sent) - room, 0.0)
+        unplaced[lost > self._at_stake] *= _CASCADE
+        lost = np.where(room > 0, np.minimum(unplaced + self._per_operation, lost), lost)
+        promises = base + lost - self._per_kva * feeder.relief(overload)
         found = [self._in_order(part, promises)]
         if feeder.sent.real.min() < 0:  # too much generation may be cured by a neighbour's load
             others = dict.fromkeys(self._part_at(state, tie.far) for tie in ties)

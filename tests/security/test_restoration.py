@@ -39,7 +39,7 @@ def area(network, place):
 
 
 def restored(network, place, state=None, **more):
-    restorer = Restorer(Sequencer(network, Settings()), patience=5000)
+    restorer = Restorer(Sequencer(network, Settings()), effort=5000)
     return restorer.restore(state or network.normal, area(network, place), network.net_kva(), job="F", **more)
 
 
