@@ -18,7 +18,7 @@ S2,a,b,0.1,load-break,
 S3,SUB2,c,0.1,breaker,
 T,b,c,0.1,load-break,open
 """
-OUTPUTS = ["plan.json", "plan.xlsx", "report.html"]
+OUTPUTS = ["plan.ics", "plan.json", "plan.xlsx", "report.html"]
 
 
 @pytest.fixture

@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from planets.network.fault_levels import FaultLevels
 from planets.network.flow import Flow, LoadFlow
 from planets.network.limits import Limits
 from planets.network.model import Floats, Mask, Network, When
 from planets.network.radiality import parallel_circuits
 from planets.network.topology import live_nodes
+from planets.network.upstream import UpstreamGrid, upstream_grid
 from planets.plan.areas import WorkArea, feeding_pairs, work_areas
 from planets.plan.model import Plan
+from planets.plan.risk import Risk
 from planets.week.horizon import Horizon, Period
 from planets.week.model import Job, Week
 
@@ -60,8 +63,20 @@ class Case:
         return live_nodes(self.network, self.network.normal)
 
     @cached_property
+    def upstream(self) -> UpstreamGrid:
+        return upstream_grid(self.network)
+
+    @cached_property
     def load_flow(self) -> LoadFlow:
         return LoadFlow(self.network)
+
+    @cached_property
+    def fault_levels(self) -> FaultLevels:
+        return FaultLevels(self.network)
+
+    @cached_property
+    def risk(self) -> Risk:
+        return Risk(self.network)
 
     @cached_property
     def normal_flows(self) -> dict[int, Flow]:
@@ -121,6 +136,8 @@ class Case:
         A fault is out while it waits for a crew, and for good if it is left out.
         """
         booking = plan.jobs.get(job.id)
+        if booking is None and self.areas[job.id].sources:  # no plan can isolate it
+            return range(0)
         beyond = len(self.slots) + 1
         if job.fault:
             since = plan.history.faults_from.get(job.id, job.earliest) if plan.history else job.earliest
