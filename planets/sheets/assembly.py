@@ -1,13 +1,16 @@
 """From outages with their numbers to the content of each sheet."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
+from planets.network.fault_levels import FaultLevels
 from planets.sheets.dependencies import Dependencies
-from planets.sheets.model import AreaState, Line, LiveSide, Notice, Parallel, Permit, Reference, SwitchingSheet
+from planets.sheets.model import AreaState, Line, LiveSide, Notice, Parallel, Reference, SwitchingSheet
 from planets.sheets.outages import Isolation, Outage
+from planets.sheets.permits import permit, permit_steps, recalls
 from planets.sheets.replay import Replay
-from planets.switching.hazards import back_feeds, earth_positions, isolation_points
+from planets.switching.hazards import back_feeds, earths_on, isolation_points
 from planets.switching.register import Register
 
 
@@ -23,29 +26,24 @@ class Assembly:
     def sheets(self, notices: Sequence[Notice]) -> Iterator[SwitchingSheet]:
         replay = self.replay
         generation, area_states = back_feeds(replay.case, replay.plan), self._area_states()
+        recalled = list(recalls(replay))
         for number, outage in zip(self.numbers, self.outages, strict=True):
             others = Dependencies(replay, outage, self.outages, self.references)
             waits, given = others.waits(), [k for k in outage.steps if k in self.references]
-            permits = [(each, *pair) for each in outage.isolations for pair in self._permits(each)]
+            permits = [(each, *pair) for each in outage.isolations for pair in permit_steps(replay, each)]
             yield SwitchingSheet(
                 number=number,
                 jobs=outage.jobs,
                 start=replay.time(outage.steps[0]),
                 end=replay.time(outage.steps[-1]),
                 lines=tuple(self._line(k, waits.get(k, ())) for k in given),
-                permits=tuple(
-                    Permit(each.job, replay.time(issued), None if released is None else replay.time(released))
-                    for each, issued, released in permits
-                ),
+                permits=tuple(permit(replay, self.references, k, released) for _, k, released in permits),
+                recalls=tuple(each for each in recalled if {each.job, *each.faults}.intersection(outage.jobs)),
                 areas=tuple(area_states[k] for k in outage.steps if k in area_states),
-                parallels=tuple(
-                    Parallel(self.references[made].step, self.references[broken].step, replay.steps[made].fault_level_ka)
-                    for made, broken in outage.parallels
-                    if made in self.references and broken in self.references
-                ),
+                parallels=tuple(self._parallel(*pair) for pair in outage.parallels if set(pair).issubset(given)),
                 inherits=tuple(others.inherits),
                 leaves=tuple(others.leaves),
-                live_sides=tuple(dict.fromkeys(side for permit in permits for side in self._live_sides(*permit))),
+                live_sides=tuple(dict.fromkeys(side for each in permits for side in self._live_sides(*each))),
                 back_feeds={job: generation[job] for job in outage.jobs if generation.get(job)},
                 notices=tuple(notice for notice in notices if number in notice.sheets),
             )
@@ -59,14 +57,36 @@ class Assembly:
             time=replay.time(k),
             after=after,
             done=replay.is_done(k),
+            stays_for=self._stays_for[k],
         )
 
-    def _permits(self, isolation: Isolation) -> Iterator[tuple[int, int | None]]:
-        steps = self.replay.steps
-        releases = [k for k in isolation.steps if steps[k].action == "release"]
-        for k in isolation.steps:
-            if steps[k].action == "permit":
-                yield k, next((release for release in releases if release > k), None)
+    def _parallel(self, made: int, broken: int) -> Parallel:
+        """A plan written by hand gives no fault level, so it is worked out here."""
+        step, network = self.replay.steps[made], self.replay.case.network
+        level_ka = step.fault_level_ka or self._fault_levels.at_switch(
+            self.replay.after(made).state, network.branch_index[step.switch]
+        )
+        return Parallel(self.references[made].step, self.references[broken].step, level_ka)
+
+    @cached_property
+    def _fault_levels(self) -> FaultLevels:
+        return FaultLevels(self.replay.case.network)
+
+    @cached_property
+    def _stays_for(self) -> dict[int, tuple[str, ...]]:
+        case, register, found = self.replay.case, Register(self.replay.case.network.normal), {}
+        for k, step in enumerate(self.replay.steps):
+            others: Iterable[str] = ()
+            if step.action == "unlock":
+                others = register.locked_for(step.switch)
+            elif step.action == "reconnect":
+                others = register.isolated_for(step.node)
+            elif step.action == "unearth":
+                own = set(earths_on(case, register, step.job))
+                others = (job for job in register.earths if own.intersection(earths_on(case, register, job)))
+            found[k] = tuple(sorted(set(others) - {step.job}))
+            register.enter(step)
+        return found
 
     def _live_sides(self, isolation: Isolation, issued: int, released: int | None) -> Iterator[LiveSide]:
         replay, case = self.replay, self.replay.case
@@ -97,8 +117,7 @@ class Assembly:
         for k, step in enumerate(replay.steps):
             register.enter(step)
             if k in jobs_at:
-                # An earth without positions, as in an older plan, stands on every side.
-                earths = (at or earth_positions(case, job) for job, at in register.earths.items() if job in case.areas)
+                earths = (earths_on(case, register, job) for job in register.earths)
                 states[k] = AreaState(
                     jobs=jobs_at[k],
                     step=self.references[k].step if k in self.references else 0,
@@ -116,4 +135,4 @@ class Assembly:
     def _handed_over(self, isolation: Isolation) -> int:
         """Its first permit; or its last lock, for a fault that gets no crew."""
         locks = [k for k in isolation.steps if self.replay.steps[k].action == "lock"]
-        return next((issued for issued, _ in self._permits(isolation)), (locks or isolation.steps)[-1])
+        return next((issued for issued, _ in permit_steps(self.replay, isolation)), (locks or isolation.steps)[-1])

@@ -26,6 +26,7 @@ class Line:
     time: datetime
     after: tuple[Reference, ...]  # the steps of other sheets that it waits for
     done: bool  # before this replan
+    stays_for: tuple[str, ...]  # the jobs that still rely on a lock, earth or isolation which this step gives up
 
 
 class OffNormal(NamedTuple):
@@ -38,13 +39,24 @@ class OffNormal(NamedTuple):
 class Parallel(NamedTuple):
     made: int  # numbers on the sheet
     broken: int
-    fault_level_ka: float | None
+    fault_level_ka: float | None  # None without the data
 
 
 class Permit(NamedTuple):
     job: str
     start: datetime
     end: datetime | None  # None if it is not released in this plan
+    held: bool  # the earths stay on until the job's next permit
+    next_sheet: int | None  # which has that permit
+    called_out: int  # the minutes of a repair that lie outside its crew's hours
+
+
+class Recall(NamedTuple):
+    """A crew hands its area back unfinished."""
+
+    job: str
+    time: datetime
+    faults: tuple[str, ...]
 
 
 class LiveSide(NamedTuple):
@@ -98,6 +110,7 @@ class SwitchingSheet:
     end: datetime
     lines: tuple[Line, ...]  # none, if the plan has no steps
     permits: tuple[Permit, ...]
+    recalls: tuple[Recall, ...]  # from its jobs, or for its faults
     areas: tuple[AreaState, ...]
     parallels: tuple[Parallel, ...]
     inherits: tuple[OffNormal, ...]
@@ -109,6 +122,12 @@ class SwitchingSheet:
     @property
     def name(self) -> str:
         return f"Sheet {self.number}"
+
+    @property
+    def depends_on(self) -> list[int]:
+        """The sheets with a step that one of its own must wait for."""
+        inherited = (each.other.sheet for each in self.inherits if each.other)
+        return sorted({*inherited, *(step.sheet for line in self.lines for step in line.after)})
 
     @property
     def steps(self) -> tuple[int, ...]:

@@ -54,6 +54,14 @@ class Replay:
         return stages[bisect_right(stages, k, lo=1, key=lambda stage: stage.step or 0) - 1]
 
     @cached_property
+    def steps_of_job(self) -> dict[str, list[int]]:
+        """The positions of the steps that name each job."""
+        found = defaultdict(list)
+        for k, step in enumerate(self.steps):
+            found[step.job].append(k)
+        return found
+
+    @cached_property
     def operations(self) -> list[int]:
         """The positions of the steps that change the network."""
         return [stage.step for stage in self.timeline.stages if stage.step is not None]
@@ -65,7 +73,9 @@ class Replay:
         since: dict[tuple[str, str, str], int] = {}
         for k in self.operations:
             step = self.steps[k]
-            device = (step.switch, "", "") if step.action in ("open", "close", "trip") else ("", step.generator, step.node)
+            device = (
+                (step.switch, "", "") if step.action in ("open", "close", "trip") else ("", step.generator, step.node)
+            )
             if device in since:
                 departures[since.pop(device)] = k
             else:

@@ -70,6 +70,7 @@ def _content(case: Case, sheet: SwitchingSheet) -> str:
         [network.node(each.node).customers for each in sheet.notices],
         [each.fault_level_ka and round(each.fault_level_ka, 1) for each in sheet.parallels],
         sheet.permits,
+        sheet.recalls,
         sheet.live_sides,
         sheet.back_feeds,
     )

@@ -39,6 +39,11 @@ def earth_positions(case: Case, job: str) -> tuple[str, ...]:
     return (*at_switches, *map(earth_at_generation, sources_to_isolate(case, job)))
 
 
+def earths_on(case: Case, register: Register, job: str) -> tuple[str, ...]:
+    """The positions that an earthed job relies on. An earth in an older plan has none: it stands on every side."""
+    return register.earths.get(job) or (earth_positions(case, job) if job in case.areas else ())
+
+
 def earth_at_switch(network: Network, point: IsolationPoint) -> str:
     return f"{network.nodes[point.inside].id} side of {point.switch}"
 

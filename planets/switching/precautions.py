@@ -10,7 +10,7 @@ from dataclasses import replace
 from planets.network.topology import live_nodes
 from planets.plan.case import Case
 from planets.plan.model import Action, Step
-from planets.switching.hazards import back_feeds_in, earth_positions, isolation_points, sources_to_isolate
+from planets.switching.hazards import back_feeds_in, earth_positions, earths_on, isolation_points, sources_to_isolate
 from planets.switching.register import Register
 from planets.switching.wording import location
 from planets.words import listing
@@ -84,7 +84,7 @@ class Precautions:
         step = Step(
             before_slot=beside.before_slot,
             time=beside.time,
-            by=beside.by,
+            by="control" if beside.by == "protection" else beside.by,
             action=action,
             job=job,
             switch=switch,
@@ -100,7 +100,9 @@ class Precautions:
         match step.action:
             case "lock":
                 held = self._other_locks(step)
-                effect = f"Adds a tag for {job}; already locked {held}." if held else f"Locks open, tags for {job}."
+                effect = f"Checks that it is open, locks it and tags it for {job}."
+                if held:
+                    effect = f"Adds a tag for {job}; already locked {held}."
             case "unlock":
                 held = self._other_locks(step)
                 effect = f"Removes the tag of {job}; stays locked {held}." if held else "Removes lock and tag."
@@ -142,13 +144,11 @@ class Precautions:
         out_of_use = step.switch in network.branch_index and network.branch(step.switch).locked
         return _for_others(self.register.locked_for(step.switch), step.job) or "out of use" * out_of_use
 
-    def _earths_of(self, job: str) -> tuple[str, ...]:
-        """An earth in an older plan has no positions: it stands on every side."""
-        return self.register.earths.get(job) or (earth_positions(self.case, job) if job in self.case.areas else ())
-
     def _shared(self, job: str, positions: Collection[str]) -> tuple[list[str], str]:
         """Those of the positions that other jobs rely on, and for which jobs."""
-        others = {other: set(self._earths_of(other)) for other in self.register.earths if other != job}
+        others = {
+            other: set(earths_on(self.case, self.register, other)) for other in self.register.earths if other != job
+        }
         shared = [position for position in positions if any(position in held for held in others.values())]
         return shared, _for_others([other for other, held in others.items() if held.intersection(shared)], job)
 
@@ -161,7 +161,7 @@ class Precautions:
         return " ".join(sentences)
 
     def _unearthing(self, job: str) -> tuple[tuple[str, ...], str]:
-        positions = self._earths_of(job)
+        positions = earths_on(self.case, self.register, job)
         shared, held = self._shared(job, positions)
         off = tuple(position for position in positions if position not in shared)
         sentences = [f"Removes the earths of {job}{': ' * bool(off)}{in_full(off)}."] if off or not shared else []

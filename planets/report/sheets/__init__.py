@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from planets.report.digest import Digest
 from planets.report.sheets.diagram import Diagrams
-from planets.report.sheets.head import hazards, particulars, standing, title
+from planets.report.sheets.hazards import hazards
+from planets.report.sheets.head import particulars, standing, title
 from planets.report.sheets.rows import Row, sheet_rows
 from planets.report.sheets.shapes import Drawing
 from planets.sheets.model import SwitchingSheet
@@ -31,9 +32,9 @@ def printed_sheets(digest: Digest) -> list[PrintedSheet]:
             title=title(sheet),
             standing=standing(sheet),
             particulars=particulars(digest, sheet),
-            hazards=list(hazards(digest, sheet)),
+            hazards=list(hazards(digest.case, sheet, digest.plan.rules)),
             diagrams=[diagrams.of(area, title(sheet)) for area in sheet.areas],
-            rows=sheet_rows(digest.case.network, sheet),
+            rows=list(sheet_rows(digest.case.network, sheet)),
         )
         for sheet in digest.documents.sheets
         if sheet.lines

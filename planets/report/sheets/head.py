@@ -1,4 +1,4 @@
-"""The head of a switching sheet, in words. No list of switches or hazards is ever cut short."""
+"""The head of a switching sheet, in words. No list of switches is ever cut short."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -6,9 +6,10 @@ from datetime import datetime
 
 from planets.report import wording
 from planets.report.digest import Digest
+from planets.report.digest.scale import clock_time
 from planets.report.sheets.rows import reference
 from planets.report.wording.paperwork import whom
-from planets.sheets.model import Notice, OffNormal, Reference, SwitchingSheet
+from planets.sheets.model import Notice, OffNormal, SwitchingSheet
 from planets.switching.hazards import sources_to_isolate
 from planets.switching.precautions import in_full
 from planets.week.model import Job
@@ -36,11 +37,12 @@ def particulars(digest: Digest, sheet: SwitchingSheet) -> list[tuple[str, str]]:
     parts = {
         "Purpose": _purpose(digest, sheet),
         "When": _times(sheet),
+        "Crews": _crews(sheet),
         "Work area": _work_areas(digest, sheet),
         "Points of isolation": _points_of_isolation(digest, sheet),
         "Earths": _earths(sheet),
         "Customers off": _customers_off(digest, sheet),
-        "Parallels": _parallels(sheet),
+        "Parallels": _parallels(digest, sheet),
         "Recall time": _recall(digest, sheet),
         "Starts from": _starts_from(sheet),
         "Ends in": _ends_in(sheet),
@@ -48,43 +50,9 @@ def particulars(digest: Digest, sheet: SwitchingSheet) -> list[tuple[str, str]]:
     return [(label, text) for label, lines in parts.items() if (text := "\n".join(lines))]
 
 
-def hazards(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
-    case, network = digest.case, digest.case.network
-    if digest.plan.rules < 2 and not any(line.step.positions for line in sheet.lines) and sheet.permits:
-        yield "This plan does not keep the rules for signed sheets. Precautions may be missing: plan it again."
-    for job, nodes in sheet.back_feeds.items():
-        inside = sources_to_isolate(case, job)
-        isolated = {line.step.node for line in sheet.lines if line.step.action == "isolate" and line.step.job == job}
-        for place, which in (
-            ("in the work area. Isolate it before the test", [node for node in inside if node in isolated]),
-            ("in the work area. NO STEP ISOLATES IT", [node for node in inside if node not in isolated]),
-            ("in the dead network beyond a point of isolation", [node for node in nodes if node not in inside]),
-        ):
-            if which:
-                yield f"Back-feed hazard for {job}: generation at {in_full(which)}, {place}."
-    live: defaultdict[Reference | None, dict[str, None]] = defaultdict(dict)
-    for side in sheet.live_sides:
-        live[side.since][side.switch] = None
-    for since, switches in live.items():
-        when = f"is made live under the permit, by {_step(sheet, since)}" if since else "is live under the permit"
-        yield f"The far side of {in_full(switches)} {when}."
-    areas = [case.areas[job.id] for job in _jobs(digest, sheet)]
-    nodes_worked_on = [network.nodes[n] for n in sorted({n for area in areas for n in area.nodes})]
-    if capacitors := [node.id for node in nodes_worked_on if node.shunt_kvar < 0]:
-        yield f"The capacitors at {in_full(capacitors)} keep a charge. Let them discharge before earthing."
-    if locked := sorted({switch for area in areas for switch in area.locked_inside}):
-        yield f"{in_full(locked)} may not be operated, so the isolation lies at the next switches out."
-    if dependent := dict.fromkeys(each.node for each in sheet.notices if network.node(each.node).life_support):
-        yield f"Customers on life support lose supply at {in_full(dependent)}. Make sure that they are ready."
-
-
 def _jobs(digest: Digest, sheet: SwitchingSheet) -> list[Job]:
     """Those that are still on the job sheet."""
     return [digest.case.week.job_by_id[job] for job in sheet.jobs if job in digest.case.areas]
-
-
-def _step(sheet: SwitchingSheet, step: Reference) -> str:
-    return f"step {step.step}" if step.sheet == sheet.number else reference(step)
 
 
 def _span(start: datetime, end: datetime | None) -> str:
@@ -92,7 +60,7 @@ def _span(start: datetime, end: datetime | None) -> str:
         return f"from {wording.when(start)}, with no end in this plan"
     if end == start:
         return f"at {wording.when(start)}"
-    return f"{wording.when(start)} to {f'{end:%H:%M}' if end.date() == start.date() else wording.when(end)}"
+    return f"{wording.when(start)} to {clock_time(end) if end.date() == start.date() else wording.when(end)}"
 
 
 def _purpose(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
@@ -107,8 +75,23 @@ def _purpose(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
 
 
 def _times(sheet: SwitchingSheet) -> Iterator[str]:
-    yield f"Switching {_span(sheet.start, sheet.end)}."
-    yield from (f"Permit for {permit.job} {_span(permit.start, permit.end)}." for permit in sheet.permits)
+    yield f"Switching {_span(sheet.start, sheet.end)}, in {counted(len(sheet.lines), 'step')}."
+    for permit in sheet.permits:
+        sequel = ""
+        if permit.held:
+            sequel = " The area then stays isolated and earthed until the next permit."
+        elif permit.next_sheet not in (None, sheet.number):
+            sequel = f" The work goes on under sheet {permit.next_sheet}."
+        yield f"Permit for {permit.job} {_span(permit.start, permit.end)}.{sequel}"
+
+
+def _crews(sheet: SwitchingSheet) -> Iterator[str]:
+    for permit in sheet.permits:
+        if permit.called_out:
+            outside = f"{wording.duration(permit.called_out)} outside its hours"
+            yield f"CALL-OUT: the crew of {permit.job} works {outside}, under the permit of {wording.when(permit.start)}."
+    for job, time, faults in sheet.recalls:
+        yield f"RECALL: the crew of {job} hands back unfinished on {wording.when(time)}, for {in_full(faults)}."
 
 
 def _by_area(sheet: SwitchingSheet, texts: Iterable[str]) -> Iterator[str]:
@@ -162,12 +145,14 @@ def _customers_off(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
         yield f"{whom(digest, notices)}{why} {_span(start, end)}: {listing(each.node for each in notices)}."
 
 
-def _parallels(sheet: SwitchingSheet) -> Iterator[str]:
+def _parallels(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
     for made, broken, level_ka in sheet.parallels:
         level = f": fault level {level_ka:.1f} kA" if level_ka else ""
         yield f"Made at step {made}, broken at step {broken}{level}."
-    if not all(parallel.fault_level_ka for parallel in sheet.parallels):
-        yield "Where no fault level is given, it was not checked."
+    if not all(each.fault_level_ka for each in sheet.parallels):
+        yield "Where no fault level is given it was not checked: the source has no sk_mva."
+    elif sheet.parallels and not any(branch.fault_rating_ka for branch in digest.case.network.branches):
+        yield "The fault level was not checked against the switchgear: no branch has a fault_rating_ka."
 
 
 def _recall(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
@@ -193,7 +178,7 @@ def _off_normal(each: OffNormal) -> str:
 def _starts_from(sheet: SwitchingSheet) -> Iterator[str]:
     taken_over = [f"{_off_normal(each)} by {reference(each.other)}" for each in sheet.inherits if each.other]
     yield f"The normal state of its feeders, but with {in_full(taken_over)}." if taken_over else "The normal state."
-    if others := sorted({step.sheet for line in sheet.lines for step in line.after}):
+    if others := sheet.depends_on:
         named = f"{'sheets' if others[1:] else 'sheet'} {in_full(map(str, others))}"
         yield f"It depends on {named}: each step that must wait says for which step."
 

@@ -9,9 +9,11 @@ from planets.network.model import Network
 from planets.plan.model import Step
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.sheets.model import Reference, SwitchingSheet
+from planets.report.digest.scale import clock_time
+from planets.sheets.model import Line, Reference, SwitchingSheet
 from planets.switching.precautions import in_full
 from planets.switching.wording import location
+from planets.week.calendar import WEEKDAYS
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -21,6 +23,7 @@ class Row:
     sheet: int = 0
     step: Step
     time: datetime | None
+    planned: str  # the time in words
     who: str
     instruction: str
     location: str
@@ -45,6 +48,7 @@ def step_row(network: Network, number: int, step: Step) -> Row:
         in_plan=number,
         step=step,
         time=step.time,
+        planned=wording.when(step.time) if step.time else "",
         who=step.by or ("control" if by_control else "operator"),
         instruction=wording.instruction(step),
         location=step.location or location(network, step.switch),
@@ -53,18 +57,35 @@ def step_row(network: Network, number: int, step: Step) -> Row:
     )
 
 
-def sheet_rows(network: Network, sheet: SwitchingSheet) -> list[Row]:
-    return [
-        replace(
-            step_row(network, line.number, line.step),
+def sheet_rows(network: Network, sheet: SwitchingSheet) -> Iterator[Row]:
+    levels_ka = {parallel.made: parallel.fault_level_ka for parallel in sheet.parallels}
+    dated = (sheet.end.date() - sheet.start.date()).days >= len(WEEKDAYS)
+    for line in sheet.lines:
+        row = step_row(network, line.number, replace(line.step, fault_level_ka=levels_ka.get(line.number)))
+        yield replace(
+            _with_what_stays(row, line),
             in_plan=line.in_plan,
             sheet=sheet.number,
+            step=line.step,
             time=line.time,
+            planned=wording.when(line.time) if dated else f"{WEEKDAYS[line.time.weekday()]} {clock_time(line.time)}",
             wait=f"Only after {in_full(map(reference, line.after))}." if line.after else "",
             done=line.done,
         )
-        for line in sheet.lines
-    ]
+
+
+def _with_what_stays(row: Row, line: Line) -> Row:
+    """An operator reads the action first, so it must never tell them to take off what another crew relies on."""
+    step, others = line.step, in_full(line.stays_for)
+    if not others:
+        return row
+    if step.action == "unlock":
+        return replace(row, alert=f"LEAVE IT LOCKED for {others}.")
+    if step.action == "reconnect":
+        instruction = f"Remove tag at the generation at {step.node} for {step.job}"
+        return replace(row, instruction=instruction, alert=f"LEAVE IT ISOLATED for {others}.")
+    what = "only the earths named" if step.positions else "tag at the earths"
+    return replace(row, instruction=f"Remove {what} for {step.job}", alert=f"LEAVE ON the earths of {others}.")
 
 
 def reference(step: Reference) -> str:

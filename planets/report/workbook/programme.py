@@ -41,13 +41,13 @@ _ORDER_COLUMNS = (
     Column("Actual time", 7),
 )
 _SHEET_COLUMNS = (
-    Column("No.", 4, "centre"),
-    Column("Planned time", 11, "centre"),
+    Column("No.", 5, "centre"),
+    Column("Planned time", 10.5, "centre"),
     Column("Who", 10.5),
-    Column("Action", 20),
-    Column("Location", 12),
-    Column("Effect", 34),
-    Column("Actual time", 7.5),
+    Column("Action", 21),
+    Column("Location", 19),
+    Column("Effect", 38),
+    Column("Actual time", 7),
     Column("Initials", 7.5),
 )
 _MAIN_ACTIONS = ("open", "close", "trip", "connect", "disconnect", "permit", "release")
@@ -76,13 +76,12 @@ def _list_of_sheets(book: Book, digest: Digest, sheets: Sequence[PrintedSheet]) 
 def _listed(digest: Digest, sheets: Sequence[PrintedSheet]) -> Iterator[list[Cell]]:
     for printed in sheets:
         sheet = printed.sheet
-        others = sorted({step.sheet for line in sheet.lines for step in line.after})
         yield [
             Styled(sheet.number, ("link",), tab=_tab(printed)) if len(sheets) > _TABS_IN_VIEW else sheet.number,
             *(sheet.revision, "; ".join(sheet.jobs), sheet.start, sheet.end, len(sheet.lines)),
             whom(digest, sheet.notices) if sheet.notices else "none",
-            "; ".join(map(str, others)),
-            styled(sheet.change, "alert", when=sheet in digest.documents.to_approve),
+            "; ".join(map(str, sheet.depends_on)),
+            styled(sheet.change, "alert", when=sheet.change in ("new", "revised")),
         ]
     for old in digest.documents.withdrawn:
         yield [old.number, old.revision, "; ".join(old.jobs), old.start, *[None] * 4, styled("withdrawn", "alert")]
@@ -105,10 +104,11 @@ def _running_order(book: Book, digest: Digest, sheets: Sequence[PrintedSheet]) -
 
 def _in_order(digest: Digest, row: Row) -> list[Cell]:
     step = row.step
+    action = " ".join(filter(None, [wording.verb(step), step.job and f"for {step.job}", "(remote)" * step.remote]))
     return [
         styled(row.in_plan, "new", when=row.in_plan in digest.new_steps),
         row.time,
-        " ".join(filter(None, [wording.verb(step), step.job and f"for {step.job}", "(remote)" * step.remote])),
+        action if row.instruction == wording.instruction(step) else row.instruction,
         step.switch or step.generator,
         row.location or step.node,
         "; ".join(step.serves) or step.job,
@@ -131,7 +131,7 @@ def _sheets(book: Book, sheets: Sequence[PrintedSheet]) -> None:
             action = styled(row.instruction, "bold", when=row.step.action in _MAIN_ACTIONS)
             cells = [
                 row.number,
-                row.time and wording.when(row.time),
+                row.planned,
                 row.who,
                 action,
                 row.location,
@@ -139,7 +139,7 @@ def _sheets(book: Book, sheets: Sequence[PrintedSheet]) -> None:
                 "past" * row.done,
                 None,
             ]
-            tab.row(cells, *["quiet"] * row.done, least_pt=_HANDWRITING_PT + 6)
+            tab.row(cells, *["quiet"] * row.done, least_pt=_HANDWRITING_PT + 4)
         tab.text(f"End of sheet {printed.sheet.number}.", "quiet")
 
 
