@@ -88,7 +88,7 @@ class Precautions:
             action=action,
             job=job,
             switch=switch,
-            serves=beside.serves if beside.job == job or not job else (job,),
+            serves=(job,) if job else beside.serves,
             effect=effect,
         )
         self.register.enter(step)

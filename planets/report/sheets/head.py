@@ -88,8 +88,8 @@ def _times(sheet: SwitchingSheet) -> Iterator[str]:
 def _crews(sheet: SwitchingSheet) -> Iterator[str]:
     for permit in sheet.permits:
         if permit.called_out:
-            outside = f"{wording.duration(permit.called_out)} outside its hours"
-            yield f"CALL-OUT: the crew of {permit.job} works {outside}, under the permit of {wording.when(permit.start)}."
+            outside, start = wording.duration(permit.called_out), wording.when(permit.start)
+            yield f"CALL-OUT: the crew of {permit.job} works {outside} outside its hours, under the permit of {start}."
     for job, time, faults in sheet.recalls:
         yield f"RECALL: the crew of {job} hands back unfinished on {wording.when(time)}, for {in_full(faults)}."
 
