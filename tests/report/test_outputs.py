@@ -1,4 +1,5 @@
 import json
+import os
 from dataclasses import replace
 
 import openpyxl
@@ -43,3 +44,23 @@ def test_a_plan_that_is_not_valid_is_not_written(tmp_path):
     with pytest.raises(InputError, match="is live"):
         write_outputs(case.network, case.week, never_isolated, tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_run_killed_at_any_moment_leaves_the_files_alike_or_a_warning_beside_them(tmp_path, monkeypatch):
+    names = ("plan.json", "plan.xlsx", "report.html", "plan.ics")
+    for name in names:
+        (tmp_path / name).write_bytes(b"old")
+    monkeypatch.setattr(outputs, "output_files", lambda _: dict.fromkeys(names, b"new"))
+    left, replace_file = [], os.replace
+
+    def replace_and_look(*paths):
+        left.append({path.name: path.read_bytes() for path in tmp_path.iterdir()})
+        replace_file(*paths)
+
+    monkeypatch.setattr(os, "replace", replace_and_look)
+    outputs.write_digest(None, tmp_path)
+    for files in left:
+        assert len({files[name] for name in names}) == 1 or outputs.UNFINISHED in files
+        assert files["plan.json"] == b"old"
+    assert len(left) == len(names) + 1
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == dict.fromkeys(names, b"new")
