@@ -1,13 +1,18 @@
 """Planning, replanning and checking, from end to end. The command line and the workbench both come through here."""
 
 from collections.abc import Callable
+from datetime import datetime
+from math import ceil
 from pathlib import Path
 from threading import Event
 
 from planets.errors import InputError, NoPlanError, Problem
 from planets.network.flow import Flow, LoadFlow
 from planets.network.model import Network, State
+from planets.network.upstream import with_upstream_locked
 from planets.plan.case import Case
+from planets.plan.changes import with_inputs
+from planets.plan.impossible import plan_the_rest
 from planets.plan.model import Plan, Progress
 from planets.plan.validation import case_problems
 from planets.plan.verdict import Verdict, judge
@@ -39,7 +44,7 @@ def replan_week(
     network: Network,
     week: Week,
     previous: Plan,
-    now: int,
+    now: int | datetime,
     *,
     time_limit: float | None = None,
     seed: int = 0,
@@ -47,8 +52,15 @@ def replan_week(
     progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Plan:
-    """Like `plan_week`, but the slots before `now` stay as `previous` has them, and moving a job has a cost."""
+    """Like `plan_week`, but what lies before `now` stays as `previous` has it, and moving a job has a cost.
+
+    `now` is a date and time. It may also be a slot's number or, on the clock, the minutes since the horizon began.
+    """
     case = _usable(network, week)
+    if isinstance(now, datetime):
+        from planets.files.cells.times import parse_now
+
+        now = ceil(week.horizon.minute(now)) if week.horizon else parse_now(now.isoformat(" "), week.calendar)
     return _planned(case, _budget(case, time_limit, seed, reproducible, stop), previous, now, progress)
 
 
@@ -67,6 +79,7 @@ def write_outputs(
 ) -> list[Path]:
     """Write `plan.json`, `plan.xlsx` and `report.html`, all or none. With `previous`, they show what changed.
 
+    Returns their paths. `plan.ics` is written beside them.
     Raises InputError if the plan does not pass `check_plan`.
     """
     from planets.report.digest import digest
@@ -75,14 +88,14 @@ def write_outputs(
     case = _usable(network, week)
     if faults := judge(case, plan).violations:
         raise InputError(Problem(f"The plan is not valid: {fault}", "Mend it, or plan again.") for fault in faults)
-    return write_digest(digest(case, plan, previous), folder)
+    return write_digest(digest(case, plan, previous), folder)[:3]
 
 
 def _usable(network: Network, week: Week) -> Case:
     case = Case(network, week)
     if problems := case_problems(case):
         raise InputError(problems)
-    return case
+    return case if (locked := with_upstream_locked(network)) is network else Case(locked, week)
 
 
 def _budget(case: Case, time_limit: float | None, seed: int, reproducible: bool, stop: Event | None) -> Budget:
@@ -95,10 +108,16 @@ def _budget(case: Case, time_limit: float | None, seed: int, reproducible: bool,
 def _planned(
     case: Case, budget: Budget, previous: Plan | None, now: int, progress: Callable[[Progress], None] | None
 ) -> Plan:
-    from planets.scheduling.planner import plan_slots  # OR-Tools takes half a second to load, and a check needs none
+    # OR-Tools takes half a second to load, and a check needs none.
+    if case.week.horizon:
+        from planets.scheduling.clock.planner import plan_clock as planner
+    else:
+        from planets.scheduling.planner import plan_slots as planner
+    from planets.sheets import with_sheet_numbers
 
-    plan = plan_slots(case, budget, previous, now, progress)
+    plan = plan_the_rest(case, lambda rest: planner(rest, budget, previous, now, progress), previous, now)
+    plan = with_inputs(case, plan, previous)
     if faults := judge(case, plan).violations:
         found = " ".join(map(str, faults[:5]))
         raise NoPlanError(f"The plan failed its own check, and is withheld. This is a fault in PLANETS. {found}")
-    return plan
+    return with_sheet_numbers(case, plan, previous)

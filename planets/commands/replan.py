@@ -13,7 +13,7 @@ def run(
     network: NetworkPath,
     week: WeekPath,
     previous: Annotated[Path, typer.Option("--from", metavar="PLAN.json", help="The plan being carried out.")],
-    now: Annotated[str, typer.Option(metavar="SLOT", help="The first slot that may change, or a date and time.")],
+    now: Annotated[str, typer.Option(metavar="WHEN", help="A date and time, or the first slot that may change.")],
     out: OutFolder = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
@@ -27,7 +27,7 @@ def run(
     from planets.files.reading import read_case
 
     case = read_case(network, week)
-    old, slot = read_plan(previous, case.week), parse_now(now, case.week.calendar)
+    old, moment = read_plan(previous, case.week), parse_now(now, case.week.horizon or case.week.calendar)
     names = (f"{week.resolve().stem}-replan-{number}" for number in count(1))
     folder = output_folder(out, next(name for name in names if not Path("reports", name).exists()))
     refuse_to_overwrite(folder, [network, week, previous])
@@ -37,7 +37,7 @@ def run(
                 case.network,
                 case.week,
                 old,
-                slot,
+                moment,
                 time_limit=time_limit,
                 seed=seed,
                 reproducible=reproducible,

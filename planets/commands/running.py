@@ -28,7 +28,7 @@ def output_folder(out: Path | None, name: str) -> Path:
 
 
 def refuse_to_overwrite(folder: Path, inputs: list[Path]) -> None:
-    for name in ("plan.json", "plan.xlsx", "report.html"):
+    for name in ("plan.json", "plan.xlsx", "report.html", "plan.ics"):
         if (folder / name).exists() and any(path.exists() and path.samefile(folder / name) for path in inputs):
             message = f"{folder / name} is an input of this run, and would be overwritten."
             raise InputError([Problem(message, "Give another folder with --out.")])
@@ -66,6 +66,8 @@ def _described(progress: Progress) -> str:
     if not (progress.score and progress.bound):
         return line + "no valid plan yet"
     best, bound = progress.score, progress.bound
+    if best.customer_minutes:
+        line += f"{best.customer_minutes:,.0f} customer-minutes, "
     return line + (
         f"{best.weighted_kwh:,.0f} kWh, cost {best.cost:,.0f} (bound {bound.weighted_kwh:,.0f} kWh, {bound.cost:,.0f})"
     )

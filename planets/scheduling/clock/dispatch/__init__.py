@@ -1,0 +1,1 @@
+"""From outages with their starts to steps with their operators."""

@@ -1,0 +1,1 @@
+"""The week: which outages are taken, and when."""

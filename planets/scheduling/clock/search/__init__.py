@@ -1,0 +1,1 @@
+"""The search for the best week: construction, then large neighbourhood search."""
