@@ -48,7 +48,7 @@ def table(view: str) -> Json:
 @api.get("/network")
 def network() -> Json:
     case = session().case
-    return network_data(case.network, case.week.settings.v_min, case.week.settings.v_max)
+    return network_data(case.network, case.week.settings)
 
 
 @api.get("/plan")

@@ -8,6 +8,7 @@ import pytest
 from planets.network.model import Network
 from planets.report.page.layout import layout
 from planets.report.page.map import network_data
+from planets.week.model import Settings
 from tests.support import line, network_of, tie, two_feeders
 
 
@@ -72,5 +73,5 @@ def test_tied_feeders_differ_in_colour():
     branches = [line(f"L{k}", "SUB", f"n{k}") for k in range(count)]
     pairs = [(k, (k + step) % count) for k in range(count) for step in (1, 7)]
     network = network_of(branches + [tie(f"T{a}.{b}", f"n{a}", f"n{b}") for a, b in pairs], {})
-    colours = network_data(network, 0.9, 1.1)["feederColours"]
+    colours = network_data(network, Settings())["feederColours"]
     assert all(colours[a] != colours[b] for a, b in pairs)

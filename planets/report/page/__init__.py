@@ -56,7 +56,7 @@ def reconfiguration_page(
     settings, load_flow = settings or Settings(), LoadFlow(network)
     old, new = ((state, load_flow.solve(state, slot)) for state in (before, after))
     data = {
-        "network": network_data(network, settings.v_min, settings.v_max),
+        "network": network_data(network, settings),
         "before": scene_data(network, *old),
         "after": scene_data(network, *new),
         "steps": steps_data(network, steps),

@@ -33,7 +33,7 @@ def board_data(digest: Digest) -> Json:
     for step, times in zip(steps, digest.step_times, strict=False):
         step["at"] = times.stop
     return {
-        "network": network_data(network, settings.v_min, settings.v_max),
+        "network": network_data(network, settings),
         "scale": scale_data(case.week),
         "extent": scale.elapsed(busy if digest.on_clock and busy else hull([scale.whole, busy or scale.whole])),
         "now": min(digest.now, scale.whole[-1]),

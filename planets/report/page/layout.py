@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from planets.network.model import Floats, Ints, Mask, Network
+from planets.plan.sites import guess_map_units
 
 _ASPECT = 1.3  # the width over the height of the space that a map gets
 _MARGIN = np.array([3, 2])  # columns and rows between two substations' diagrams
@@ -21,22 +22,16 @@ class Layout:
     trunk: frozenset[int] = frozenset()  # the branches of the schematic's trees, which are drawn with square corners
 
 
-def layout(network: Network) -> Layout:
+def layout(network: Network, units: str | None = None) -> Layout:
     """The network's own positions if at least half of its nodes have one, otherwise a schematic."""
     xy = np.array([(node.x, node.y) for node in network.nodes], dtype=float)
     known = np.isfinite(xy).all(axis=1)
     if 2 * known.sum() < len(xy) or not np.ptp(xy[known], axis=0).any():
         return _schematic(network)
-    xy[known, 0] *= _east_west_scale(xy[known])
+    if (units or guess_map_units(network)) == "degrees":  # those of longitude shrink towards the poles
+        xy[known, 0] *= cos(radians(min(abs(xy[known, 1].mean()), 85)))
     _place_beside_neighbours(network, xy, known)
     return Layout(xy)
-
-
-def _east_west_scale(xy: Floats) -> float:
-    """Degrees of longitude shrink towards the poles. They show as a small patch far from the origin."""
-    latitude = float(xy[:, 1].mean())
-    in_degrees = np.ptp(xy, axis=0).max() < 3 and 15 < abs(latitude) < 85 and np.abs(xy[:, 0]).max() <= 180
-    return cos(radians(latitude)) if in_degrees else 1.0
 
 
 def _place_beside_neighbours(network: Network, xy: Floats, known: Mask) -> None:

@@ -12,21 +12,23 @@ from planets.report.digest.flows import Readings
 from planets.report.digest.states import StateFacts
 from planets.report.page.figures import Json
 from planets.report.page.layout import layout
+from planets.week.model import Settings
 
 FEEDER_COLOURS = 7  # the length of the palette in static/map-style.js
 _SPAN = 100_000  # positions are whole numbers up to this
 _MOST_VALUES = 2_000_000  # of all load flows together: about 8 MB of the page
 
 
-def network_data(network: Network, v_min: float, v_max: float) -> Json:
+def network_data(network: Network, settings: Settings) -> Json:
     """All that stays the same from state to state."""
-    drawn = layout(network)
+    drawn = layout(network, settings.map_units)
     xy = drawn.xy - drawn.xy.min(axis=0)
     xy = np.rint(xy * _SPAN / (xy.max() or 1)).astype(int)
     nodes, branches = network.nodes, network.branches
     return {
         "schematic": drawn.schematic,
-        "limits": [v_min, v_max],
+        "limits": [settings.v_min, settings.v_max],
+        "threePhase": network.three_phase,
         "sources": network.sources.tolist(),
         "substation": np.flatnonzero(substation_nodes(network)).tolist(),
         "normalOpen": _open(network, network.normal),
@@ -36,6 +38,7 @@ def network_data(network: Network, v_min: float, v_max: float) -> Json:
             "name": [node.name for node in nodes],
             "x": xy[:, 0].tolist(),
             "y": xy[:, 1].tolist(),
+            "kv": [round(node.kv, 2) for node in nodes],
             "kw": [round(node.p_kw, 1) for node in nodes],
             "customers": [node.customers for node in nodes],
             "generates": [int(node.generates) for node in nodes],
@@ -46,6 +49,8 @@ def network_data(network: Network, v_min: float, v_max: float) -> Json:
             "from": network.ends[:, 0].tolist(),
             "to": network.ends[:, 1].tolist(),
             "switch": [branch.switch or "" for branch in branches],
+            "phases": [branch.phases if len(branch.phases) < 3 else "" for branch in branches],
+            "transformer": network.transformers.astype(int).tolist(),
             "locked": [int(branch.locked) for branch in branches],
             "maxA": [branch.max_a or 0 for branch in branches],
             "trunk": [int(b in drawn.trunk) for b in range(len(branches))],

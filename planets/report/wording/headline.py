@@ -127,9 +127,14 @@ def loading(digest: Digest) -> str:
 
 
 def allowance(digest: Digest, peak: Extreme) -> str:
-    """Why a loading above the rating is no breach, if it is only between two steps."""
-    allowed = digest.case.week.settings.short_time_overload
-    return f"; {allowed:.0%} is allowed then" if peak.step and 1 < peak.value <= allowed else ""
+    """Why a loading above the rating is no breach."""
+    if peak.value <= 1:
+        return ""
+    network, allowed = digest.case.network, digest.case.week.settings.short_time_overload
+    read, b = digest.at(peak.time).readings, network.branch_index[peak.element]
+    if (read.normal or read).current_a[b] > network.max_a[b]:
+        return "; it is overloaded in the normal state too"
+    return f"; {allowed:.0%} is allowed then" if peak.step and peak.value <= allowed else ""
 
 
 def voltage(digest: Digest) -> str:

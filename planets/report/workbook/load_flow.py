@@ -33,7 +33,8 @@ def load_flow(book: Book, digest: Digest) -> None:
     band = f"{settings.v_min:g} to {settings.v_max:g} pu"
     marked = f"over its rating, or outside {band}." if digest.loading else f"outside {band}. No branch has a rating."
     demand = "of each switch state, at the worst demand while it lasts" if on_clock else "at each slot's demand"
-    sheet.text(f"AC load flow {demand}. Marked: {marked}", "quiet")
+    phases = ", on the worst phase" if digest.case.network.three_phase else ""
+    sheet.text(f"AC load flow {demand}{phases}. Marked: {marked}", "quiet")
     runs = groupby(digest.states, key=lambda facts: _name(digest, facts))
     sheet.table(([name, *_cells(digest, list(states))] for name, states in runs), "")
 

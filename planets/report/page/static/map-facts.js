@@ -52,9 +52,9 @@ function nodeFacts(scene, n) {
     nodes.customers[n] && counted(nodes.customers[n], "customer"),
   ];
   return [
-    [sources.includes(n) ? "Source" : "Node", ...demand, nodes.generates[n] && "generation"].filter(Boolean).join(", "),
+    [sources.includes(n) ? "Source" : "Node", `${nodes.kv[n]} kV`, ...demand, nodes.generates[n] && "generation"].filter(Boolean).join(", "),
     supplyOf(scene, scene.feeder[n], scene.isDead(n)),
-    scene.flow && !scene.isDead(n) && `${figure(scene.voltage(n), 3)} pu`,
+    scene.flow && !scene.isDead(n) && `${figure(scene.voltage(n), 3)} pu${scene.network.threePhase ? ", lowest phase" : ""}`,
   ];
 }
 
@@ -63,13 +63,15 @@ function branchFacts(scene, b) {
   const [from, to] = scene.network.ends(b);
   const open = scene.open.has(b);
   const position = `${open ? "Open" : "Closed"}${scene.isOffNormal(b) ? ", off normal" : ""}`;
+  const kind = branches.switch[b] ? `Switch (${branches.switch[b]})` : branches.transformer[b] ? "Transformer" : "Line";
   const carries = scene.flow && !open && !scene.isDead(from);
   const share =
     carries && branches.maxA[b] ? `, ${figure(100 * scene.loading(b))}% of ${figure(branches.maxA[b])} A` : "";
   return [
-    `${branches.switch[b] ? `Switch (${branches.switch[b]})` : "Line"} from ${nodes.id[from]} to ${nodes.id[to]}`,
+    `${kind} from ${nodes.id[from]} to ${nodes.id[to]}`,
+    branches.phases[b] && `Phase ${[...branches.phases[b]].join(" and ")} only`,
     branches.switch[b] && `${position}${branches.locked[b] ? ", locked" : ""}`,
     !open && supplyOf(scene, scene.feederOf(b), scene.isDead(from)),
-    carries && `${figure(scene.amperes(b))} A${share}`,
+    carries && `${figure(scene.amperes(b))} A${share}${scene.network.threePhase ? ", highest phase" : ""}`,
   ];
 }
