@@ -8,6 +8,7 @@ import numpy as np
 from planets.network.flow import Flow
 from planets.network.model import Floats, Ints, Network, State
 from planets.network.topology import feeder_heads, substation_nodes
+from planets.network.upstream import upstream_grid
 from planets.report.digest.flows import Readings
 from planets.report.digest.states import StateFacts
 from planets.report.page.figures import Json
@@ -31,6 +32,7 @@ def network_data(network: Network, settings: Settings) -> Json:
         "threePhase": network.three_phase,
         "sources": network.sources.tolist(),
         "substation": np.flatnonzero(substation_nodes(network)).tolist(),
+        "upstream": np.flatnonzero(upstream_grid(network).nodes).tolist(),
         "normalOpen": _open(network, network.normal),
         "feederColours": _feeder_colours(network),
         "nodes": {

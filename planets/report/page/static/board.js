@@ -52,7 +52,7 @@ export class Board {
     this.map.mark({ nodes: job ? [...job.area, ...job.moved] : [], branches: job?.switches ?? [] });
     if (job && job.start !== null) this.showTime(time ?? this.scale.within(job.start));
     this.gantt.showJob(id);
-    if (!job) return this.map.frameAll();
+    if (!job) return this.map.frameFeeders();
     this.map.frame([...job.area, ...job.moved, ...job.switches.flatMap((b) => this.#nearEnds(b))]);
     this.#fillCard(job);
     this.root.scrollIntoView({ block: "nearest" });

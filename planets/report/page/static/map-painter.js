@@ -103,7 +103,7 @@ export class Painter {
     const { network, scene, detail } = this;
     const offNormal = [];
     network.branches.switch.forEach((device, b) => {
-      if (!device) return;
+      if (!device || (network.isUpstream(b) && detail < DETAIL.switchIds)) return;
       const open = scene.open.has(b);
       if (scene.isOffNormal(b)) return offNormal.push(b);
       const marked = marks.branches.includes(b);

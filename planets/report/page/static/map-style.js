@@ -7,6 +7,7 @@ export const STYLES = {
   dead: { colour: INK, width: 2, dash: [1.5, 3.5], label: "dead" },
   open: { colour: "#9aa5b1", width: 1, dash: [4, 3] },
   plain: { colour: "#66727f", width: 1.6 },
+  upstream: { colour: "#c3cad2", width: 1.2, label: "grid above the feeders" },
   work: { colour: "#ffd84d", width: 13, label: "work area" },
   fault: { colour: "#ff9d8a", width: 13, label: "fault" },
   loop: { colour: "#d9b8ff", width: 10, label: "loop" },
@@ -38,8 +39,9 @@ function banded(labels, bandOf) {
 function byFeeder(scene) {
   const colours = scene.network.feederColours;
   return {
-    legend: [{ ...FEEDERS[0], label: "live, a colour per feeder" }],
+    legend: [{ ...FEEDERS[0], label: "live, a colour per feeder" }, ...(scene.network.upstream.size ? [STYLES.upstream] : [])],
     style(b) {
+      if (scene.network.isUpstream(b)) return STYLES.upstream;
       const head = scene.feederOf(b);
       return head < 0 ? STYLES.plain : FEEDERS[colours[head] ?? head % FEEDERS.length];
     },

@@ -44,7 +44,7 @@ export class NetworkMap {
     Object.assign(this, { scene, network: scene.network });
     this.part("mode").querySelector("[value=loading]").disabled = !this.network.branches.maxA.some(Boolean);
     this.part("note").hidden = !this.network.schematic;
-    if (first) this.frameAll();
+    if (first) this.frameFeeders();
     this.#legend();
     this.#moved();
   }
@@ -58,6 +58,12 @@ export class NetworkMap {
 
   frameAll() {
     this.frame([...this.network.nodes.id.keys()], 1);
+  }
+
+  /** A grid above the feeders may be a hundred times as wide as they are. */
+  frameFeeders() {
+    const below = [...this.network.nodes.id.keys()].filter((n) => !this.network.upstream.has(n));
+    below.length ? this.frame(below, 1) : this.frameAll();
   }
 
   frame(nodes, lines = CLOSE_UP) {

@@ -18,6 +18,7 @@ export class Network {
   constructor(data) {
     Object.assign(this, data);
     this.substation = new Set(data.substation);
+    this.upstream = new Set(data.upstream);
     this.normalOpen = new Set(data.normalOpen);
     this.neighbours = this.nodes.id.map(() => []);
     this.branches.id.forEach((_, b) => {
@@ -33,6 +34,11 @@ export class Network {
 
   ends(b) {
     return [this.branches.from[b], this.branches.to[b]];
+  }
+
+  /** Whether a branch belongs to a meshed grid above the feeders. */
+  isUpstream(b) {
+    return this.ends(b).every((n) => this.upstream.has(n));
   }
 
   point(n) {
@@ -105,7 +111,7 @@ export class Network {
 
   #medianLength() {
     const lengths = this.paths
-      .filter((path) => path.length < ARC_STEPS)
+      .filter((path, b) => path.length < ARC_STEPS && !this.isUpstream(b))
       .map((path) => path.slice(-2))
       .map(([a, b]) => Math.hypot(a[0] - b[0], a[1] - b[1]));
     const sorted = Float64Array.from(lengths.filter(Boolean)).sort();
