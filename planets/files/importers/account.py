@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from planets.errors import Origin, Problem
+from planets.errors import Origin, Problem, Unread
 from planets.network.model import Network
 from planets.words import listing
 
-Heading = Literal["Read", "Lumped", "Left out", "Guessed", "Amended", "Unmatched", "Islands", "Loops", "Ratings"]
+Heading = Literal[
+    "Read", "Not read", "Lumped", "Left out", "Guessed", "Amended", "Unmatched", "Islands", "Loops", "Ratings"
+]
 
 _MOST_NAMED = 12
 
@@ -30,6 +32,11 @@ def left_out(why: str, remedy: str = "") -> Note:
     return Note("Left out", f"Not carried over, {why}", remedy)
 
 
+def not_read(what: str, doubt: str = "") -> Note:
+    """For columns, fields or classes that hold data which a plan has no use for. `what` is their plural."""
+    return Note("Not read", what, doubt)
+
+
 def guessed(message: str, remedy: str = "") -> Note:
     """For what was assumed or simplified, too."""
     return Note("Guessed", message, remedy)
@@ -47,6 +54,13 @@ class Entry(NamedTuple):
 
     def sentence(self, most: int = _MOST_NAMED) -> str:
         return f"{self.note.message}: {listing(self.names, most)}." if self.names else self.note.message
+
+    def warning(self, origin: Origin) -> Problem:
+        heading, message, remedy = self.note
+        if heading != "Not read":
+            return Problem(self.sentence(50 if heading == "Left out" else _MOST_NAMED), remedy, origin)
+        what = f"{message.lower()} {listing(self.names, 30)}"
+        return Unread(f"The {what} are not read.", remedy, origin, what=what, doubt=remedy, mappable=False)
 
 
 @dataclass
@@ -66,13 +80,8 @@ class Account:
 
     def warnings(self, path: Path) -> tuple[Problem, ...]:
         """For the commands that take the source as it is. Lumping is no cause for a warning."""
-        return tuple(
-            Problem(
-                entry.sentence(50 if entry.note.heading == "Left out" else 12), entry.note.remedy, Origin(str(path))
-            )
-            for entry in self.entries
-            if entry.note.heading not in ("Read", "Lumped")
-        )
+        shown = (entry for entry in self.entries if entry.note.heading not in ("Read", "Lumped"))
+        return tuple(entry.warning(Origin(str(path))) for entry in shown)
 
 
 class Import(NamedTuple):

@@ -18,7 +18,9 @@ from planets.network.model import Branch, Network, Node
 Element = TypeVar("Element", Node, Branch)
 
 C_MAX = 1.1  # IEC 60909's voltage factor
+_IDLE_KW = 0.001
 
+_IDLE = guessed("These generators and batteries give no power. Their nodes get 1 W, so that they count as back-feeds")
 _DOUBLED = guessed("One source is enough for a busbar, so these are ordinary nodes")
 _FROZEN = guessed(
     "Voltage control is not carried over. The reactive power that it needs in the normal state is held at"
@@ -91,6 +93,12 @@ class NetworkBuilder:
         else:
             self.nodes[id] = replace(node, gen_kw=node.gen_kw + kva.real, gen_kvar=node.gen_kvar + kva.imag)
             self.split.add(id, legs, generation=kva)
+
+    def add_idle_generator(self, id: str, label: str) -> None:
+        """One that gives no power today can still feed a work area, and only a node that generates is isolated."""
+        if not self.nodes[id].gen_kw:
+            self.add_generation(id, _IDLE_KW)
+        self.note(_IDLE, label)
 
     def add_fault_current(self, id: str, machine_mva: float | None = None, converter_mva: float | None = None) -> None:
         """What a machine or a converter feeds into a fault at its terminals."""

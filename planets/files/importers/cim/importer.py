@@ -7,7 +7,7 @@ from pathlib import Path
 
 from planets.errors import InputError
 from planets.files.disk import refusal
-from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, Note, guessed, left_out
+from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, guessed, left_out, not_read
 from planets.files.importers.builder import NetworkBuilder
 from planets.files.importers.cim import injections, lines, shunts, sources, switches
 from planets.files.importers.cim.model import Resource
@@ -34,7 +34,7 @@ _LINES_AS_SWITCHES = guessed(
     "The model has no closed switch, so nothing could be isolated. These lines are taken to be load-break switches",
     "Before planning real work, export it with its switchgear, or convert it and correct the switch column.",
 )
-_UNUSED = Note("Read", "Classes that the plan has no use for")
+_UNUSED = not_read("Classes")
 
 
 def read_cim(path: Path) -> Import:

@@ -1,7 +1,9 @@
 """What CIM connects to one node: loads and generators."""
 
+import math
+
 from planets.files.importers.account import guessed
-from planets.files.importers.builder import NetworkBuilder
+from planets.files.importers.builder import C_MAX, NetworkBuilder
 from planets.files.importers.cim.model import Resource, phases
 from planets.files.importers.cim.nodes import terminal_phases, terminals
 from planets.files.importers.held_voltages import Setpoint
@@ -14,7 +16,6 @@ GRIDS = ("EnergySource", "ExternalNetworkInjection", "EquivalentInjection")  # t
 
 _NO_POWER = guessed("No power is given, so it is taken as zero, for", "Add the SSH or the SV profile, or give p_kw.")
 _CONSTANT_POWER = guessed("Voltage dependence is not carried over, and the power is held constant, for")
-_IDLE = guessed("No back-feed hazard will be shown for generators and batteries that give no power", "Give gen_kw.")
 _FIXED_GRID = guessed("These links to other grids are taken as fixed powers, and not as sources")
 
 
@@ -47,9 +48,16 @@ def add_generator(machine: Resource, node: str, builder: NetworkBuilder) -> None
         builder.hold_voltage(node, Setpoint(v_pu, low, high) if low < high else Setpoint(v_pu))
     if machine.kind in ("ExternalNetworkInjection", "EquivalentInjection"):
         builder.note(_FIXED_GRID, machine.label)
-    elif not kva.real and machine.kind != "StaticVarCompensator":
-        builder.note(_IDLE, machine.label)
+    if _is_idle(machine, kva.real):
+        builder.add_idle_generator(node, machine.label)
     _add_fault_current(machine, node, builder)
+
+
+def _is_idle(machine: Resource, drawn_kw: float) -> bool:
+    """A battery that charges, a machine that pumps, or a grid that takes power, can give some the next minute."""
+    if machine.kind in ("SynchronousMachine", "PowerElectronicsConnection", "ExternalNetworkInjection"):
+        return drawn_kw >= 0
+    return not drawn_kw and machine.kind != "StaticVarCompensator"
 
 
 def voltage_target_kv(equipment: Resource) -> float:
@@ -120,6 +128,8 @@ def _add_fault_current(machine: Resource, node: str, builder: NetworkBuilder) ->
     mva = machine.number("ratedS", 0, least=0) * machine.model.kw / 1e3
     if xdss := machine.number("satDirectSubtransX", 0, least=0):
         builder.add_machine(node, mva, xdss, machine.number("ratedPowerFactor", 1, least=0))
+    elif amperes := machine.number("maxInitialSymShCCurrent", 0, least=0):
+        builder.add_fault_current(node, math.sqrt(3) * builder.nodes[node].kv * amperes / 1e3 / C_MAX)
     else:
         times = (machine.number(name, 0, least=0) for name in ("iaIrRatio", "maxIFault"))
         builder.add_fault_current(node, *(mva * each for each in times))

@@ -1,6 +1,7 @@
 """A CIM model in memory: resources with their properties, and the links between them in both directions."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,6 +10,8 @@ from functools import cached_property
 from planets.errors import InputError, Origin, Problem
 
 _LARGEST = 1e15
+# What exports write for a number that they do not have: NaN, infinity, or the largest that they can hold.
+_UNKNOWN = re.compile(r"nan|[+-]?(inf(inity)?|\d{31,}(\.\d*)?|[1-9][\d.]*e\+?([3-9]\d|\d{3}))", re.IGNORECASE)
 _HIGHEST_KV = 1200
 _PHASE_CLASSES = ("ACLineSegmentPhase", "EnergyConsumerPhase", "SwitchPhase", "TransformerTank")
 
@@ -32,7 +35,7 @@ class Resource:
         return f"{self.kind} {self.name or self.key}"[:120]
 
     def has(self, *properties: str) -> bool:
-        return any(self.values.get(each, "nan").lower() != "nan" for each in properties)
+        return any(each in self.values and not _UNKNOWN.fullmatch(self.values[each]) for each in properties)
 
     def number(self, name: str, default: float | None = None, least: float = -_LARGEST) -> float:
         if default is not None and not self.has(name):

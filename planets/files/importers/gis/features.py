@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from planets.errors import InputError, Origin, Problem
 from planets.files.cells.values import BadCell, Notation, is_nothing, quoted, read_choice, read_flag, read_number
-from planets.files.importers.account import Account, Note, guessed, left_out
+from planets.files.importers.account import Account, guessed, left_out, not_read
 from planets.files.importers.gis.columns import ONLY
 from planets.files.importers.gis.layer_map import Assignment, Reading
 from planets.files.importers.gis.layers import Contents, Layer
@@ -26,9 +26,9 @@ from planets.words import counted, listing
 _MOST_BAD = 5  # values of one field
 _NOWHERE: Complexes = np.zeros(0, dtype=complex)
 
-_UNMAPPED = left_out("being layers that the map does not name")
+_UNMAPPED = not_read("Layers", "The map does not name them.")
 _UNSELECTED = left_out("being selected by no row of the map with only")
-_UNUSED_FIELDS = Note("Read", "Fields that the map does not name")
+_UNUSED_FIELDS = not_read("Fields")
 _IN_PARTS = guessed("These lines are drawn in parts that do not meet. Each is taken as one line, from first to last")
 
 
@@ -87,8 +87,7 @@ def read_features(readings: Sequence[Reading], layers: Sequence[Layer], account:
 
 def _read_layer(layer: Layer, own: list[Reading], found: Features, account: Account, problems: list[Problem]) -> None:
     named = dict.fromkeys(name for reading in own for each in reading.assignments for name in each.fields)
-    if unused := [name for name in layer.fields if name not in named]:
-        account.note(_UNUSED_FIELDS, f"{layer.name} ({', '.join(unused)})")
+    account.note(_UNUSED_FIELDS, *(f"{layer.name}.{name}" for name in layer.fields if name not in named))
     contents = layer.read(list(named))
     taken = np.zeros(len(contents.shapes), dtype=bool)
     for reading in own:

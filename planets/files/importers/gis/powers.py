@@ -16,7 +16,6 @@ from planets.network.model import Node
 
 _HOURS = 8760
 _POWER_FACTOR = 0.95
-_TOKEN_SHARE = 0.01  # of a generator's rating: enough to show as a hazard, too little to hide an overload
 _CONVERTER_FAULT = 1.2
 
 _LUMPED = lumped("What lies below 1 kV is added, with its customers, to the node that feeds each of these transformers")
@@ -26,8 +25,6 @@ _MEAN = guessed(
 )
 _USUAL_FACTOR = guessed(f"No reactive power is given, so a power factor of {_POWER_FACTOR} is assumed, in")
 _NO_POWER = guessed("No power is given for some features, so it is taken as zero, in", "Map p_kw or kwh.")
-_TOKEN = guessed(f"Generators with no output get {_TOKEN_SHARE:.0%} of their rating, to be seen as hazards, in")
-_IDLE = guessed("No back-feed hazard will be shown for generators that have neither output nor rating")
 _WRONG_PHASE = guessed("These name phases that do not reach them, and are put on those that do")
 _ALWAYS_ON = guessed("These capacitors are always on")
 _NO_KVAR = guessed("No power is given, so it is taken as zero, for these capacitors")
@@ -107,8 +104,8 @@ class Powers:
     def _add_generation(self, feature: Feature) -> None:
         kw, rated, total = abs(self._kw(feature, "gen_kw") or 0), feature.get("kva", 0), self._sum(feature)
         if not kw:
-            self._builder.note(*((_TOKEN, feature.layer.name) if rated else (_IDLE, feature.label)))
-        total.generation += complex(kw or rated * _TOKEN_SHARE, feature.get("gen_kvar", 0))
+            self._builder.add_idle_generator(self._places.nodes[feature], feature.label)
+        total.generation += complex(kw, feature.get("gen_kvar", 0))
         total.converter_mva += _CONVERTER_FAULT * max(rated, kw) / 1e3
 
     def _add_capacitor(self, feature: Feature) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from planets.errors import Origin, Problem
 from planets.files.disk import decode, read_bytes, refusal
-from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, guessed
+from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, guessed, not_read
 from planets.files.importers.builder import NetworkBuilder
 from planets.files.importers.held_voltages import Setpoint
 from planets.files.importers.matpower.arithmetic import NotData
@@ -21,6 +21,8 @@ _USED = {
     "gen": {name: GEN[name] for name in ("GEN_BUS", "PG", "QG", "QMAX", "QMIN", "VG", "GEN_STATUS")},
     "branch": {name: k for name, k in BRANCH.items() if k <= BRANCH["BR_STATUS"] and name not in ("RATE_B", "RATE_C")},
 }
+_COLUMNS = {"bus": BUS, "gen": GEN, "branch": BRANCH}
+_UNREAD = not_read("Columns")
 _NO_IMPEDANCE_OHM = 1e-6  # MATPOWER cannot solve a zero impedance, so its cases write a tiny one
 _NO_LIMIT = 1e9
 _NOT_A_SOURCE = guessed("As in MATPOWER, a reference bus with no generator in service is a load bus")
@@ -76,6 +78,9 @@ def _rows(case: CaseFile, field: str, builder: NetworkBuilder) -> Iterator[tuple
     if matrix.shape[1] < max(columns.values()):
         message = f"In line {case.lines[field]}, mpc.{field} has only {matrix.shape[1]} columns."
         raise refusal(builder.path, message, f"It needs at least {max(columns.values())}.")
+    named = _COLUMNS[field].items()
+    filled = [name for name, k in named if name not in columns and k <= matrix.shape[1] and matrix[:, k - 1].any()]
+    builder.note(_UNREAD, *filled)
     for number, values in enumerate(matrix.tolist(), 1):
         origin = Origin(str(builder.path), f"mpc.{field}", number)
         row = {name: values[k - 1] for name, k in columns.items()}
@@ -127,6 +132,8 @@ def _generator(row: Row, bus: Row, id: str, builder: NetworkBuilder) -> None:
         builder.make_source(id, row["VG"], bus["VA"])
     else:
         builder.add_generation(id, 1e3 * complex(row["PG"], row["QG"]))
+        if not row["PG"]:
+            builder.add_idle_generator(id, f"a generator at bus {id}")
         if bus["BUS_TYPE"] == BUS_TYPES["PV"]:
             low, high = (1e3 * (row[limit] - row["QG"]) for limit in ("QMIN", "QMAX"))
             builder.hold_voltage(id, Setpoint(row["VG"], low, high, enforced=False))

@@ -1,6 +1,7 @@
 """A network from pandapower's tables: its ids, its topology and its switches."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from planets.files.disk import refusal
-from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, guessed, left_out
+from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, guessed, left_out, not_read
 from planets.files.importers.builder import NetworkBuilder
 from planets.files.importers.pandapower import branches as electrical
 from planets.files.importers.pandapower.injections import AT_A_BUS, dc_line
@@ -23,7 +24,14 @@ _DEVICES: dict[str, Device] = {"cb": "breaker", "lbs": "load-break", "ls": "load
 _DEVICES |= {"breaker": "breaker", "loadbreak": "load-break", "disconnector": "disconnector", "fuse": "fuse"}
 _LOOKED_UP = ("trafo_characteristic_table", "shunt_characteristic_table", "q_capability_curve_table")
 _UNUSED_OPTIONS = ("distributed_slack", "tdpf", "neglect_open_switch_branches", "run_control")
+# pandapower fills these in by itself, and they change nothing in a balanced load flow.
+_DESCRIPTIVE = re.compile(
+    r"name|std_type|type|geo|coords|in_service|current_source|tap2?_.*|vector_group|slack_weight|max_step"
+)
+_OF_CONSEQUENCE = re.compile(r"(?i)status|state|service|lock|open|closed|rating|rated|amp|peak|demand|custom|_kw|_a$")
 
+_UNREAD = not_read("Columns")
+_RISKY = not_read("Columns", "They look like a status, a rating or a demand, which the plan then lacks.")
 _ORPHANED = left_out("being on something that is out of service")
 _UNKNOWN_DEVICE = guessed(
     "With no known type (CB, LBS, LS, DS or fuse), these are taken to be load-break switches",
@@ -92,6 +100,10 @@ class _Importer:
             in_the_load_flow = "in_service" in records[0].values
             for name in [record.label for record in records] if in_the_load_flow else [f"the table {table}"]:
                 self.builder.note(NO_COUNTERPART, name)
+        for table in ("bus", *_BRANCH_TABLES, *AT_A_BUS):
+            for column in self.tables.unread_columns(table):
+                if not _DESCRIPTIVE.fullmatch(column):
+                    self.builder.note(_RISKY if _OF_CONSEQUENCE.search(column) else _UNREAD, f"{table}.{column}")
         for name in self.tables.others:
             self.builder.note(NO_COUNTERPART, name)
         self.builder.note(_OPTION, *filter(self.tables.options.says, _UNUSED_OPTIONS))

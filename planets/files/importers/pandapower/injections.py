@@ -10,12 +10,9 @@ from planets.files.importers.builder import NetworkBuilder
 from planets.files.importers.held_voltages import Setpoint
 from planets.files.importers.pandapower.tables import BadValue, Record, Tables
 
+_CUSTOMERS = ("customers", "n_customers", "num_customers", "customer_count")  # columns that users add
 _CONSTANT_POWER = guessed("Voltage dependence is not carried over, and the power is held constant, for")
 _BALANCED = guessed("The three phases are added up and taken as balanced, for")
-_IDLE = guessed(
-    "No back-feed hazard will be shown for generators and batteries that are set to give no power",
-    "Raise their scaling, or give gen_kw in the converted network.",
-)
 _DC_LINE = guessed("A DC line is taken as a fixed demand at one end and generation at the other, for")
 _INNER_SOURCE = guessed("The inner voltage source is not carried over, for")
 
@@ -39,7 +36,8 @@ def _external_grid(record: Record, node: str, tables: Tables, builder: NetworkBu
 
 
 def _load(record: Record, node: str, tables: Tables, builder: NetworkBuilder) -> None:
-    builder.add_demand(node, _kva(record))
+    counted = next((column for column in _CUSTOMERS if record.has(column)), None)
+    builder.add_demand(node, _kva(record), int(record.number(counted, least=0)) if counted else None)
     dependent = any(record.number(column, 0) for column in record.values if column.startswith(("const_z", "const_i")))
     if dependent and not tables.options.says("voltage_depend_loads", False):
         builder.note(_CONSTANT_POWER, record.label)
@@ -53,7 +51,7 @@ def _static_generator(record: Record, node: str, tables: Tables, builder: Networ
     builder.add_generation(node, _kva(record))
     _fault_current(record, node, builder)
     if not _kva(record).real:
-        builder.note(_IDLE, record.label)
+        builder.add_idle_generator(node, record.label)
 
 
 def _fault_current(record: Record, node: str, builder: NetworkBuilder) -> None:
@@ -70,7 +68,7 @@ def _fault_current(record: Record, node: str, builder: NetworkBuilder) -> None:
 def _storage(record: Record, node: str, tables: Tables, builder: NetworkBuilder) -> None:
     builder.add_demand(node, _kva(record))
     if _kva(record).real >= 0:
-        builder.note(_IDLE, record.label)
+        builder.add_idle_generator(node, record.label)
 
 
 def _generator(record: Record, node: str, tables: Tables, builder: NetworkBuilder) -> None:

@@ -40,6 +40,7 @@ class Record:
     index: str
     values: Mapping[str, Any]
     origin: Origin
+    asked: set[str] = field(default_factory=set, compare=False)  # the columns of its table that anyone has looked at
 
     @property
     def label(self) -> str:
@@ -48,14 +49,14 @@ class Record:
         return f"{self.table} {self.index}" + (f" ({name})" if name else "")
 
     def has(self, column: str) -> bool:
-        value = self.values.get(column)
-        return value is not None and value != "" and value == value
+        self.asked.add(column)
+        return _is_filled(self.values.get(column))
 
     def text(self, column: str) -> str:
         return _text(self.values[column]) if self.has(column) else ""
 
     def number(self, column: str, default: float | None = None, least: float = -_LARGEST) -> float:
-        if default is not None and not self.has(column):
+        if not self.has(column) and default is not None:
             return default
         try:
             number = float(self.values[column])
@@ -103,8 +104,15 @@ class Tables:
                 return row
         raise record.bad(step, f"Give it a row in {table}.")
 
+    def unread_columns(self, table: str) -> list[str]:
+        """Those that hold something other than zero or false, and that nobody has looked at."""
+        records = self[table]
+        columns = [column for column in records[0].values if column not in records[0].asked] if records else []
+        return [column for column in columns if any(_is_filled(v := r.values.get(column)) and v for r in records)]
+
     def add(self, table: str, records: Iterable[Record]) -> None:
-        self.records[table] = list(records)
+        asked: set[str] = set()
+        self.records[table] = [replace(record, asked=asked) for record in records]
         origin = Origin(str(self.path), table)
         if len(self[table]) > limits.ROWS:
             raise InputError([Problem(f"There are more rows than the limit of {limits.ROWS:,}.", "", origin)])
@@ -168,6 +176,10 @@ def _options(path: Path, values: Mapping[str, Any]) -> Record:
 def _sheet_options(source: Source) -> Mapping[str, Any]:
     rows = _sheet_records(source.sheet("user_pf_options")) if "user_pf_options" in source.visible else ()
     return next((row.values for row in rows), {})
+
+
+def _is_filled(value: object) -> bool:
+    return value is not None and value != "" and value == value
 
 
 def _text(value: object) -> str:
