@@ -32,7 +32,7 @@ def plan_calendar(digest: Digest) -> bytes:
 def _properties(digest: Digest, event: Event) -> dict[str, Any]:
     record, week = event.record, digest.case.week
     job = week.job_by_id.get(record.job)
-    summary = ": ".join(filter(None, [record.job, job and job.description]))
+    summary = ": ".join(filter(None, [record.job, job.description if job else ""]))
     summary += f" (sitting {record.sitting} of {event.sittings})" * (event.sittings > 1)
     properties = {
         "uid": printable(record.uid),

@@ -72,7 +72,11 @@ class _Grouping:
             if anchors.isdisjoint(steps):
                 isolation = self._served_by(steps)
                 together.append([steps[0], *(isolation.steps[:1] if isolation else self._other_ends(steps))])
-        return [self._outage(set(steps)) for steps in _merged(together, count)]
+        while True:
+            outages = [self._outage(set(steps)) for steps in _merged(together, count)]
+            if not (reliefs := list(_reliefs(outages))):
+                return outages
+            together += reliefs
 
     def _inseparable(self) -> Iterator[Sequence[int]]:
         replay = self.replay
@@ -167,6 +171,22 @@ class _Grouping:
             parallels=tuple(pair for pair in self.parallels if pair[0] in steps),
             feeders=frozenset(worked_on | self._feeders(steps)),
         )
+
+
+def _reliefs(outages: Sequence[Outage]) -> Iterator[tuple[int, int]]:
+    """Switching with no job of its own makes room for the nearest outage on its feeders while it lasts."""
+    for own in (outage for outage in outages if not outage.isolations):
+        first, last = own.steps[0], own.steps[-1]
+        served = [
+            other
+            for other in outages
+            if any(each.overlaps(first, last) for each in other.isolations) and other.feeders & own.feeders
+        ]
+        if served:
+            yield (
+                first,
+                min(served, key=lambda other: abs(other.steps[0] - first) + abs(other.steps[-1] - last)).steps[0],
+            )
 
 
 def _merged(sets: Iterable[Sequence[int]], count: int) -> list[list[int]]:

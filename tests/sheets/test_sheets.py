@@ -8,8 +8,10 @@ import pytest
 
 from planets.sheets import documents
 from planets.sheets.model import Reference
+from tests.clock_cases import job
 from tests.report.weeks import busy_week
-from tests.sheets.cases import bundled, faulted, held
+from tests.sheets.cases import bundled, faulted, held, quick_case, signed, spur_outage
+from tests.support import network_of, tie, two_feeders
 from tests.switching.test_random import SEEDS, states, supplied, week
 
 
@@ -90,3 +92,15 @@ def test_random_plans(seed):
         own = [line.step.switch for line in sheet.lines if line.step.action in ("open", "close")]
         if not (sheet.depends_on or sheet.leaves):
             assert all(own.count(switch) % 2 == 0 for switch in own), "it ends in the normal state"
+
+
+def test_switching_that_only_makes_room_goes_on_the_sheet_of_the_work():
+    """The feeder that is to take c is first moved to a third substation."""
+    ring = two_feeders()
+    third = network_of([*ring.branches, tie("U", "d", "SUB3")], dict.fromkeys("abcdef", 100))
+    case = quick_case([job("J", "b")], third)
+    text = "07:00 close U; 07:01 open S4; 07:30 close T; 07:31 open S3;" + spur_outage(
+        "J", "S2", "08:00", "10:00", "S3"
+    )
+    text += "10:30 close S3; 10:31 open T; 11:00 close S4; 11:01 open U"
+    assert [sheet.jobs for sheet in documents(case, signed(case, text)).sheets] == [("J",)]

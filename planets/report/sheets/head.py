@@ -34,7 +34,7 @@ def standing(sheet: SwitchingSheet) -> str:
 
 def particulars(digest: Digest, sheet: SwitchingSheet) -> list[tuple[str, str]]:
     """Labelled paragraphs, whose lines are parted by line breaks."""
-    parts = {
+    parts: dict[str, Iterable[str]] = {
         "Purpose": _purpose(digest, sheet),
         "When": _times(sheet),
         "Crews": _crews(sheet),
@@ -44,6 +44,7 @@ def particulars(digest: Digest, sheet: SwitchingSheet) -> list[tuple[str, str]]:
         "Customers off": _customers_off(digest, sheet),
         "Parallels": _parallels(digest, sheet),
         "Recall time": _recall(digest, sheet),
+        "Next fault": risk.sentences if (risk := digest.risks.get(sheet.number)) else (),
         "Starts from": _starts_from(sheet),
         "Ends in": _ends_in(sheet),
     }

@@ -90,7 +90,7 @@ def _notice_cells(digest: Digest, notice: Notice) -> list[Cell]:
         notice.start,
         notice.end or styled("after the week", "alert"),
         notice.hours or None,
-        notice.tell_by and datetime.combine(notice.tell_by, time()),
+        datetime.combine(notice.tell_by, time()) if notice.tell_by else None,
         notice.kind,
         "; ".join(notice.jobs),
         "; ".join(dict.fromkeys(job.description for job in jobs if job.description)),
