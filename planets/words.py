@@ -19,6 +19,12 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def hours_text(minutes: float) -> str:
+    """'2 h', '45 min', '2 h 30 min'."""
+    hours, rest = divmod(round(minutes, 1), 60)
+    return " ".join(filter(None, [f"{hours:g} h" if hours else "", f"{rest:.3g} min" if rest or not hours else ""]))
+
+
 def printable(text: str) -> str:
     """Text on one line, with the characters that would steer a terminal spelled out."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], re.sub("[\t\r\n]+", " ", text))

@@ -7,6 +7,7 @@ from planets.network.model import Network, Node
 from planets.plan.case import Case
 from planets.plan.model import Plan, Step
 from planets.plan.timeline import with_sittings
+from planets.plan.verdict import judge
 from planets.week.calendar import WEEKDAYS
 from planets.week.horizon import Horizon
 from planets.week.hours import Shift
@@ -75,6 +76,28 @@ _SUBJECTS = {
 
 def clock_plan(case, text, **more):
     return with_sittings(case.week, Plan(jobs={}, slots=(), steps=steps_of(text), **more))
+
+
+def faults(case, text, **more):
+    """What the check finds wrong with these steps, as one text."""
+    return " ".join(map(str, judge(case, clock_plan(case, text, **more)).violations))
+
+
+def work(job, border, start, end, by=1):
+    """The steps from a job's first lock to its last unlock, with 12 minutes to travel between sites."""
+    switches, permit, release = border.split(), at(start), at(end)
+    steps = [(permit - 22 - 14 * k, f"lock {switch}") for k, switch in enumerate(switches)]
+    steps += [
+        (permit - 5, "test"),
+        (permit, "earth"),
+        (permit, "permit"),
+        (release, "release"),
+        (release + 5, "unearth"),
+    ]
+    steps += [(release + 19 + 14 * k, f"unlock {switch}") for k, switch in enumerate(switches)]
+    times = (START + timedelta(minutes=minute) for minute, _ in steps)
+    days = ((f"{WEEKDAYS[t.weekday()]} " * (t.weekday() > 0) + f"{t:%H:%M}") for t in times)
+    return "; ".join(f"{when} {step} {job} @{by}" for when, (_, step) in zip(days, steps, strict=True))
 
 
 def spur(**switch_fields):

@@ -1,12 +1,11 @@
 """When a job's crew works, and when a fault calls it out or recalls it. For weeks on the clock."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 from math import fsum
 
 from planets.plan.case import Case
-from planets.plan.timeline import Stretch, Timeline
-from planets.plan.violation import TOLERANCE_MINUTES
+from planets.plan.timeline import TOLERANCE_MINUTES, Stretch, Timeline, common
 from planets.week.model import OPERATOR, Job, Resource
 
 SHORTEST_SITTING_MINUTES = 60
@@ -14,11 +13,6 @@ SHORTEST_SITTING_MINUTES = 60
 
 def shifts(case: Case, resource: Resource) -> list[Stretch]:
     return [Stretch(*each) for each in case.horizon.intervals(resource.hours, resource.off)]
-
-
-def common(some: Iterable[Stretch], others: Sequence[Stretch]) -> list[Stretch]:
-    """The time that both cover."""
-    return [Stretch(max(a, c), min(b, d)) for a, b in some for c, d in others if max(a, c) < min(b, d)]
 
 
 def working_time(case: Case, resources: Iterable[str]) -> list[Stretch]:

@@ -8,9 +8,9 @@ from planets.network.upstream import upstream_grid
 from planets.plan.case import Case
 from planets.plan.crews import crew_of, working_time
 from planets.plan.model import Plan
-from planets.plan.violation import hours_text
+from planets.plan.timeline.attribution import isolable_faults
 from planets.week.model import OPERATOR, Job
-from planets.words import listing
+from planets.words import hours_text, listing
 
 
 def impossible_jobs(case: Case, begun: Collection[str] = ()) -> dict[str, str]:
@@ -51,11 +51,6 @@ def case_without(case: Case, gone: Collection[str]) -> Case:
         if job.id not in gone
     )
     return Case(case.network, replace(case.week, jobs=jobs)) if gone else case
-
-
-def isolable_faults(case: Case) -> list[Job]:
-    """No plan can deal with any other fault."""
-    return [job for job in case.week.jobs if job.fault and not case.areas[job.id].sources]
 
 
 def impossible_warnings(case: Case) -> Iterator[Problem]:

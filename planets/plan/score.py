@@ -1,6 +1,6 @@
 """What a plan loses and costs, without the solver."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 from itertools import pairwise
 from math import fsum
@@ -9,6 +9,7 @@ from planets.network.model import Floats, Mask
 from planets.network.topology import live_nodes
 from planets.plan.case import Case
 from planets.plan.crews import call_outs, recalls
+from planets.plan.exposure import Exposure, clock_exposures, slot_exposures
 from planets.plan.model import Booking, History, Plan, Score
 from planets.plan.timeline import Timeline
 from planets.week.model import Job, Week
@@ -75,6 +76,7 @@ def costs(case: Case, plan: Plan) -> Costs:
         moves=week.settings.move_cost * sum(is_moved(plan.history, job, booking) for job, booking in booked),
         generators=fsum(week.generator_by_id[unit.generator].cost for state in plan.slots for unit in state.generators),
         premiums=fsum(premium_cost(week, booking) for _, booking in booked),
+        risk=risk_cost(case, slot_exposures(case, plan)),
     )
 
 
@@ -105,7 +107,14 @@ def clock_costs(timeline: Timeline, history: History | None = None) -> Costs:
         premiums=0.0,
         call_outs=week.settings.call_out_cost * fsum(call_outs(timeline).values()) / 60,
         recalls=week.settings.recall_cost * len(recalls(timeline)),
+        risk=risk_cost(case, clock_exposures(timeline)) / 60,
     )
+
+
+def risk_cost(case: Case, exposures: Iterable[Exposure]) -> float:
+    """For each slot or minute."""
+    price = case.week.settings.risk_cost
+    return price * fsum(each.customers(case) * each.time.minutes for each in exposures) if price else 0.0
 
 
 def waiting_cost(week: Week, job: Job, booking: Booking) -> float:

@@ -2,22 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import get_args
 
 from planets.errors import did_you_mean
-from planets.plan.attribution import Attribution
 from planets.plan.case import Case
 from planets.plan.check.customers import customer_violations
 from planets.plan.check.operators import operator_violations
 from planets.plan.check.protection import protection_violations
 from planets.plan.check.sittings import sitting_violations
-from planets.plan.check.slots import reference_violations, violations
-from planets.plan.model import Plan, Score
+from planets.plan.check.slots import reference_violations, slot_findings
+from planets.plan.check.violation import Violation
+from planets.plan.model import Action, Plan, Score
 from planets.plan.replay.clock import clock_step_violations, misplaced_steps
 from planets.plan.replay.precautions import has_positions
 from planets.plan.replay.slots import slot_step_findings
 from planets.plan.score import clock_score, score
 from planets.plan.timeline import Timeline
-from planets.plan.violation import Violation
+from planets.plan.timeline.attribution import Attribution
+from planets.words import listing
 
 
 @dataclass(frozen=True)
@@ -35,14 +37,14 @@ class Verdict:
 
 def judge(case: Case, plan: Plan) -> Verdict:
     found, scored = _on_the_clock(case, plan) if case.week.horizon else _in_slots(case, plan)
-    warnings = [*_unchecked(plan), *(str(each) for each in found if each.warning)] if scored else []
+    warnings = [*_unchecked(case, plan), *(str(each) for each in found if each.warning)] if scored else []
     return Verdict(tuple(each for each in found if not each.warning), scored, tuple(warnings))
 
 
 def _in_slots(case: Case, plan: Plan) -> tuple[list[Violation], Score | None]:
     if unreadable := list(reference_violations(case, plan)):
         return unreadable, None
-    return [*violations(case, plan), *slot_step_findings(case, plan)], score(case, plan)
+    return [*slot_findings(case, plan), *slot_step_findings(case, plan)], score(case, plan)
 
 
 def _on_the_clock(case: Case, plan: Plan) -> tuple[list[Violation], Score | None]:
@@ -50,6 +52,8 @@ def _on_the_clock(case: Case, plan: Plan) -> tuple[list[Violation], Score | None
         return [Violation("slots", "the plan is in slots, but the week is on the clock.")], None
     timeline, known = Timeline(case, plan.steps or ()), case.week.job_by_id
     unreadable = list(misplaced_steps(timeline))
+    if not 0 <= plan.now < case.horizon.minutes:
+        unreadable.append(Violation("history", "the plan was made for a time that is not in the horizon."))
     for job in sorted(plan.deferred.keys() - known.keys()):
         unreadable.append(Violation("jobs", f"the week has no job {job}. {did_you_mean(job, known)}".rstrip()))
     if unreadable:
@@ -65,14 +69,24 @@ def _on_the_clock(case: Case, plan: Plan) -> tuple[list[Violation], Score | None
     return found, clock_score(timeline, plan.history)
 
 
-def _unchecked(plan: Plan) -> Iterator[str]:
-    if plan.rules < 2:
+def _unchecked(case: Case, plan: Plan) -> Iterator[str]:
+    """Each thing that a valid plan might be taken to have passed, and was not held to."""
+    actions = {step.action for step in plan.steps or ()}
+    if plan.history:
+        when = case.horizon.label(plan.now) if case.week.horizon else f"slot {plan.now}"
+        yield f"This is a replan. What comes before {when} has happened: it is scored, but not judged."
+    if plan.rules < 2 and plan.jobs:
+        locks = "" if "lock" in actions or case.week.horizon else "locks, tests and earths, "
         yield (
-            'The plan does not claim the rules for signed sheets ("rules": 2), so it is not held to them: '
+            f'The plan does not claim the rules for signed sheets ("rules": 2), so it is not held to them: {locks}'
             "generation isolated, remote control disabled, earths by position. Plan again for sheets to sign."
         )
-    elif not has_positions(plan) and any(step.action == "earth" for step in plan.steps or ()):
+    elif "earth" in actions and not has_positions(plan):
         yield (
             'No earth has "positions", so these were not checked: where the earths are, '
             "that remote control is disabled, and that crews are warned."
         )
+    if others := sorted(actions.difference(get_args(Action))):
+        yield f"Steps of these names were taken for remarks, which change nothing: {listing(others)}."
+    if "close" in actions and (sentence := case.fault_levels.unchecked):
+        yield sentence

@@ -19,6 +19,7 @@ def with_inputs(case: Case, plan: Plan, previous: Plan | None = None) -> Plan:
     """The plan with the record of its inputs; after a replan, with warnings about the past too."""
     record = record_inputs(case)
     notes = [*_past_in_doubt(case, previous, record), *_begun_jobs(case, previous, plan.now)] if previous else []
+    notes += _uncounted_hours(case, plan)
     return replace(plan, inputs=record, notes=tuple(dict.fromkeys([*plan.notes, *notes])))
 
 
@@ -107,6 +108,18 @@ def _past_in_doubt(case: Case, previous: Plan, record: Inputs) -> Iterator[str]:
         found = [line for p in parts for line in _differences(case, p, previous.inputs.get(p, {}), record.get(p, {}))]
     for line in found:
         yield f"{line} What happened before now is taken from the previous plan: make sure that it still holds."
+
+
+def _uncounted_hours(case: Case, plan: Plan) -> Iterator[str]:
+    """In slots, a replan can isolate a new fault no sooner than the start of the next slot."""
+    calendar = case.week.calendar
+    for job, since in plan.history.faults_from.items() if plan.history and not case.week.horizon else ():
+        if job in case.areas and (slot := max(case.week.job_by_id[job].earliest, 1)) < since:
+            hours = calendar.hours_between(calendar.start(slot), calendar.start(since))
+            yield (
+                f"{job} happened in the slot of {calendar.label(slot)}, but is isolated from {calendar.label(since)}. "
+                f"Up to {hours:g} h without supply are not counted. A week on the clock counts every minute."
+            )
 
 
 def _begun_jobs(case: Case, previous: Plan, now: int) -> Iterator[str]:

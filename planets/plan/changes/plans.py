@@ -14,8 +14,7 @@ from planets.plan.changes.differences import input_differences
 from planets.plan.model import Booking, Plan, Step
 from planets.plan.outages import Notice, customers_at, interruptions, load_points
 from planets.plan.score import dead_nodes
-from planets.plan.timeline import Timeline, joined, with_sittings
-from planets.plan.violation import TOLERANCE_MINUTES
+from planets.plan.timeline import TOLERANCE_MINUTES, Timeline, joined, with_sittings
 
 JobChangeKind = Literal["moved", "longer", "shorter", "added", "now planned", "cancelled", "left out"]
 NumberedStep = tuple[int, Step]

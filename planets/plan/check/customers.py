@@ -6,13 +6,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from planets.plan.attribution import Attribution
 from planets.plan.case import Case
-from planets.plan.crews import common
+from planets.plan.check.violation import Violation
 from planets.plan.model import Plan
-from planets.plan.timeline import Interruption, Stretch, joined
-from planets.plan.violation import TOLERANCE_MINUTES, Violation, hours_text
-from planets.words import counted, listing
+from planets.plan.timeline import TOLERANCE_MINUTES, Interruption, Stretch, common, joined
+from planets.plan.timeline.attribution import Attribution
+from planets.words import counted, hours_text, listing
 
 
 def customer_violations(attribution: Attribution, plan: Plan) -> Iterator[Violation]:
@@ -62,7 +61,7 @@ def _notice(attribution: Attribution, plan: Plan, cut: Interruption) -> Iterator
     case, settings = attribution.case, attribution.case.week.settings
     if not settings.notice_days or not (nodes := _with_customers(case, cut.nodes)):
         return
-    planned_on = plan.planned_on or settings.planned_on or date.today()
+    planned_on = max(filter(None, [plan.planned_on, settings.planned_on]), default=date.today())
     if (days := clear_days(planned_on, case.horizon.time(cut.start).date())) >= settings.notice_days:
         return
     jobs = [job for job in attribution.jobs(cut) if job in case.areas]

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from math import floor
 
-from planets.plan.attribution import RETURN_MINUTES, Attribution
+from planets.plan.check.violation import Violation, step_fault
 from planets.plan.crews import recalls, shifts
 from planets.plan.model import Plan, Step
 from planets.plan.sites import Sites
-from planets.plan.timeline import Stretch
-from planets.plan.violation import TOLERANCE_MINUTES, Violation, hours_text, step_fault
+from planets.plan.timeline import TOLERANCE_MINUTES, Stretch
+from planets.plan.timeline.attribution import RETURN_MINUTES, Attribution
 from planets.week.model import OPERATOR, Settings
+from planets.words import hours_text
 
 _SWITCHING = ("open", "close")
 _HANDING_BACK = ("release", "unearth", "reconnect", "unlock")
@@ -57,11 +58,11 @@ class _Staff:
         self.row = next((resource for resource in self.case.week.resources if resource.id == OPERATOR), None)
         self.hours = shifts(self.case, self.row) if self.row else []
         self.last: dict[str, int] = {}
-        self.emergencies = attribution.emergencies
+        self.feeders, self.faults = attribution.feeders, attribution.emergencies.keys()
         # Work that was under way at a replan, or is recalled, is handed back whenever it ends.
         recalled = recalls(self.timeline)
-        self.overtime = [
-            Stretch(sitting.end, attribution.put_back(job, sitting.end))
+        self.urgent = [*attribution.emergencies.items()] + [
+            (job, Stretch(sitting.end, attribution.put_back(job, sitting.end)))
             for job, own in self.timeline.sittings.items()
             for sitting in own
             if sitting.start < plan.now <= sitting.end + RETURN_MINUTES or sitting.end in recalled.get(job, ())
@@ -95,10 +96,20 @@ class _Staff:
             yield f"it lies outside the hours of {step.by}"
 
     def _is_urgent(self, step: Step, time: Stretch) -> bool:
-        if step.job in self.emergencies:
+        """Whether an operator may be called out for it. Nothing that begins routine work is urgent."""
+        if step.job in self.faults:
             return True
-        excusable = step.action in (*_SWITCHING, "connect", "disconnect", *_HANDING_BACK)
-        return excusable and any(a <= time.end <= b for a, b in (*self.emergencies.values(), *self.overtime))
+        if step.action not in (*_SWITCHING, "connect", "disconnect", *_HANDING_BACK):
+            return False
+        return any(start <= time.end <= end and self._is_for(job, step) for job, (start, end) in self.urgent)
+
+    def _is_for(self, job: str, step: Step) -> bool:
+        """Restoring a feeder may take moving load on from its neighbour, so two ties away is still near."""
+        if job in (step.job, *step.serves) or job not in self.case.areas or (site := self.sites.of_step(step)) is None:
+            return True
+        feeders = self.feeders
+        own = feeders.of_switch(step.switch) if step.switch in self.case.network.branch_index else feeders.of([site])
+        return bool(feeders.neighbours(own) & feeders.neighbours(feeders.of(self.case.areas[job].nodes)))
 
     def _follows(self, k: int, step: Step, time: Stretch) -> Iterator[str]:
         here, there = self.sites.of_step(self.timeline.steps[k]), self.sites.of_step(step)

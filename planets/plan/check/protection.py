@@ -7,9 +7,9 @@ from planets.network.model import State
 from planets.network.topology import infeeds, live_nodes
 from planets.plan.case import Case
 from planets.plan.causes import reach
-from planets.plan.impossible import isolable_faults
-from planets.plan.timeline import Timeline, stuck_since
-from planets.plan.violation import TOLERANCE_MINUTES, Violation, step_fault
+from planets.plan.check.violation import Violation, step_fault
+from planets.plan.timeline import TOLERANCE_MINUTES, Timeline, stuck_since
+from planets.plan.timeline.attribution import isolable_faults
 from planets.week.model import Job
 from planets.words import listing
 
@@ -23,8 +23,8 @@ def protection_violations(timeline: Timeline, now: float) -> Iterator[Violation]
             yield from _stays_dead(timeline, job, now)
     trips: defaultdict[int, list[int]] = defaultdict(list)
     for k, (step, minute) in enumerate(zip(timeline.steps, timeline.minutes, strict=True)):
-        job = case.week.job_by_id.get(step.job)
-        if minute >= now and job and job.fault and minute < job.earliest - TOLERANCE_MINUTES:
+        own = case.week.job_by_id.get(step.job)
+        if minute >= now and own and own.fault and minute < own.earliest - TOLERANCE_MINUTES:
             yield Violation("faults", step_fault(k, step, "the fault has not happened yet"), when=label(minute))
         if minute >= now and (step.action == "trip" or (step.action, step.by) == ("disconnect", "protection")):
             if round(minute) in faults and abs(minute - round(minute)) <= TOLERANCE_MINUTES:

@@ -3,9 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from planets.plan.case import Case
-from planets.plan.crews import common
-from planets.plan.timeline import Stretch
-from planets.plan.violation import Violation
+from planets.plan.check.violation import Violation
+from planets.plan.timeline import Stretch, common
 
 Times = Mapping[str, Sequence[Stretch]]  # when each planned job runs, in slots or minutes
 

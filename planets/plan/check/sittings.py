@@ -4,14 +4,16 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import fsum
 
-from planets.plan.attribution import Attribution
 from planets.plan.check.relations import relation_violations
+from planets.plan.check.security import risk_violations
+from planets.plan.check.violation import Violation
 from planets.plan.crews import SHORTEST_SITTING_MINUTES, faults_in_hand, is_held, may_split, recalls, shifts
+from planets.plan.exposure import clock_exposures
 from planets.plan.model import Plan
-from planets.plan.timeline import Stretch, Timeline, work_minutes
-from planets.plan.violation import TOLERANCE_MINUTES, Violation, hours_text
+from planets.plan.timeline import TOLERANCE_MINUTES, Stretch, Timeline, work_minutes
+from planets.plan.timeline.attribution import Attribution
 from planets.week.model import Job
-from planets.words import counted, listing
+from planets.words import counted, hours_text, listing
 
 
 def sitting_violations(attribution: Attribution, plan: Plan) -> Iterator[Violation]:
@@ -23,11 +25,13 @@ def sitting_violations(attribution: Attribution, plan: Plan) -> Iterator[Violati
             yield Violation("dates", f"{job.id} {fault}.")
         for fault in (*_length(timeline, plan, job, own), *_recall(timeline, plan, job, own, recalled_at)):
             yield Violation("sittings", f"{job.id} {fault}.")
+        yield from _overrun(timeline, plan, job, own)
         yield from _pauses(attribution, plan, job, recalled_at)
     finished = {job: own for job, own in timeline.sittings.items() if job not in plan.deferred}
     begun = {job for job, own in timeline.sittings.items() if own[0].start < plan.now}
     yield from relation_violations(case, finished, begun, plan.now)
     yield from _resources(timeline, plan.now)
+    yield from risk_violations(case, clock_exposures(timeline), begun, plan.now)
 
 
 def _presence(plan: Plan, job: Job, own: Sequence[Stretch], recalled_at: Sequence[float]) -> Iterator[str]:
@@ -41,7 +45,7 @@ def _presence(plan: Plan, job: Job, own: Sequence[Stretch], recalled_at: Sequenc
 def _dates(timeline: Timeline, plan: Plan, job: Job, own: Sequence[Stretch]) -> Iterator[str]:
     if not own or own[0].start < plan.now:
         return
-    label, start, end = timeline.case.horizon.label, own[0].start, own[-1].end
+    label, start = timeline.case.horizon.label, own[0].start
     before = plan.history.jobs.get(job.id) if plan.history and not job.missed else None
     if start < job.earliest - TOLERANCE_MINUTES:
         yield f"starts at {label(start)}, before its earliest, {label(job.earliest)}"
@@ -49,10 +53,19 @@ def _dates(timeline: Timeline, plan: Plan, job: Job, own: Sequence[Stretch]) -> 
         yield f"starts at {label(start)}, but is fixed to {label(job.fixed)}"
     if before and job.notified and round(start) != before.start:
         yield f"starts at {label(start)}, but was notified for {label(before.start)}"
+
+
+def _overrun(timeline: Timeline, plan: Plan, job: Job, own: Sequence[Stretch]) -> Iterator[Violation]:
+    """A sitting that is under way goes on past any date. What is left of a begun job may be late, but is said to be."""
+    if not own or (end := own[-1].end) < plan.now:
+        return
+    horizon = timeline.case.horizon
+    if not job.fault and end > horizon.minutes:
+        message = f"{job.id} runs past the end of the horizon, to {horizon.label(end)}."
+        yield Violation("dates", message, warning=own[-1].start < plan.now)
     if job.due is not None and not job.soft_due and end > job.due + TOLERANCE_MINUTES:
-        yield f"ends at {label(end)}, but is due by {label(job.due)}"
-    if not job.fault and end > timeline.case.horizon.minutes:
-        yield f"runs past the end of the horizon, to {label(end)}"
+        message = f"{job.id} ends at {horizon.label(end)}, but is due by {horizon.label(job.due)}."
+        yield Violation("dates", message, warning=own[0].start < plan.now)
 
 
 def _length(timeline: Timeline, plan: Plan, job: Job, own: Sequence[Stretch]) -> Iterator[str]:

@@ -12,9 +12,11 @@ from planets.network.radiality import loops
 from planets.network.topology import live_nodes
 from planets.plan.case import Case
 from planets.plan.check.relations import relation_violations
+from planets.plan.check.security import risk_violations
+from planets.plan.check.violation import Violation
+from planets.plan.exposure import slot_exposures
 from planets.plan.model import Booking, Plan
 from planets.plan.timeline import Stretch
-from planets.plan.violation import Violation
 from planets.week.model import Job
 from planets.words import counted, listing
 
@@ -23,11 +25,17 @@ POWER_TOLERANCE_KVA = 1e-2
 
 def violations(case: Case, plan: Plan) -> list[Violation]:
     """Every rule that the plan's jobs and slots break. Its steps are judged by `planets.plan.replay`."""
+    return [found for found in slot_findings(case, plan) if not found.warning]
+
+
+def slot_findings(case: Case, plan: Plan) -> list[Violation]:
+    """The same, with the warnings."""
     if unreadable := list(reference_violations(case, plan)):
         return unreadable
     times = {job: [Stretch(booking.start, booking.end + 1)] for job, booking in plan.jobs.items()}
     begun = set(filter(plan.has_begun, case.week.job_by_id))
     found = [*_dates(case, plan), *relation_violations(case, times, begun, plan.now), *_resources(case, plan)]
+    found += risk_violations(case, slot_exposures(case, plan), begun, plan.now)
     outages = {job.id: case.outage(plan, job) for job in case.week.jobs}
     for slot in case.slots[plan.now - 1 :]:
         out = [job for job, slots in outages.items() if slot in slots]
@@ -47,6 +55,8 @@ def reference_violations(case: Case, plan: Plan) -> Iterator[Violation]:
     network, week = case.network, case.week
     if len(plan.slots) != len(case.slots):
         yield Violation("slots", f"the plan has {counted(len(plan.slots), 'slot')}; the week has {len(case.slots)}.")
+    if plan.history and plan.now not in case.slots:
+        yield Violation("history", f"the plan was made for slot {plan.now}, which is not in the week.")
     for job in sorted({*plan.jobs, *plan.deferred} - week.job_by_id.keys()):
         yield Violation("jobs", f"the week has no job {job}. {did_you_mean(job, week.job_by_id)}".rstrip())
     states = [*plan.slots, *filter(None, [plan.after_week])]
@@ -127,6 +137,8 @@ def _state(case: Case, state: State, slot: int, out: list[str]) -> Iterator[Viol
     flow = case.normal_flows[slot] if state == network.normal else case.load_flow.solve(state, slot)
     if breaches := case.limits[slot].breaches(flow):
         yield Violation("limits", f"{listing(map(str, breaches), most=4)}.", slot)
+    if state != network.normal and (breaches := case.fault_levels.breaches(state)):
+        yield Violation("fault levels", f"{listing(map(str, breaches), most=4)}.", slot)
     yield from _generators(case, state, slot, flow)
 
 

@@ -8,13 +8,12 @@ import numpy as np
 
 from planets.network.model import Mask
 from planets.plan import timeline as clock
-from planets.plan.attribution import Attribution
 from planets.plan.case import Case
 from planets.plan.causes import Cause, DeadParts, Situation
-from planets.plan.crews import common
 from planets.plan.model import Plan
 from planets.plan.outages.model import Cut, Interruption, Notice, customers_at, load_points
-from planets.plan.timeline import Stretch, Timeline, joined
+from planets.plan.timeline import Stretch, Timeline, common, joined
+from planets.plan.timeline.attribution import Attribution
 from planets.words import listing
 
 

@@ -1,14 +1,16 @@
 """The steps of a plan on the clock, from the first minute to the last."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
-from planets.plan.attribution import RETURN_MINUTES, Attribution
+from planets.plan.case import Case
+from planets.plan.check.violation import Violation, step_fault
 from planets.plan.model import Plan
 from planets.plan.replay.loading import LoadingWatch
 from planets.plan.replay.operations import ControlRoom
 from planets.plan.timeline import Timeline, stuck_since
-from planets.plan.violation import Violation, step_fault
+from planets.plan.timeline.attribution import RETURN_MINUTES, Attribution
 from planets.words import listing
 
 
@@ -19,31 +21,35 @@ def misplaced_steps(timeline: Timeline) -> Iterator[Violation]:
         if step.time is None:
             yield Violation("steps", step_fault(k, step, "it has no time"))
         elif minute < earlier:
-            fault = f"it follows a step at {label(earlier)}" if minute >= 0 else "it lies before the horizon"
+            fault = f"it follows a step at {label(earlier)}" if minute >= 0 else "it lies before week_start"
             yield Violation("steps", step_fault(k, step, fault), when=label(minute))
 
 
 def clock_step_violations(attribution: Attribution, plan: Plan) -> Iterator[Violation]:
-    timeline, case = attribution.timeline, attribution.case
+    """The steps before `now` are carried out but not judged. What they leave behind is."""
+    timeline, case, label = attribution.timeline, attribution.case, attribution.case.horizon.label
     room, stuck = ControlRoom(case, plan, case.network.normal, full=True), stuck_since(case.week)
-    watch = LoadingWatch(timeline, room.board, plan.now)
-    ended = False
-    for k, (step, minute) in enumerate(zip(timeline.steps, timeline.minutes, strict=True)):
-        if minute > case.horizon.minutes and not ended:
-            ended = True
-            yield from _ending(attribution, plan, room)
-        outcome = room.take(step)
-        if outcome.ends:
-            watch.operated(k, outcome.ends)
-            if step.switch in stuck and minute >= stuck[step.switch]:
-                outcome.faults.append(f"{step.switch} would not move at {case.horizon.label(stuck[step.switch])}")
-        if ended and outcome.ends and not _outlasting(attribution, plan):
-            outcome.faults.append("it lies after the horizon")
-        for faults, warning in ((outcome.faults, False), (outcome.doubts, True)) if minute >= plan.now else ():
-            when = case.horizon.label(minute)
-            yield from (Violation("steps", step_fault(k, step, fault), None, when, warning) for fault in faults)
-    if not ended:
-        yield from _ending(attribution, plan, room)
+    watch, outlasting = LoadingWatch(timeline, room.board, plan.now), _outlasting(attribution, plan)
+    first, beyond = bisect_left(timeline.minutes, plan.now), bisect_right(timeline.minutes, case.horizon.minutes)
+
+    def take(steps: range) -> Iterator[Violation]:
+        for k in steps:
+            step, minute = timeline.steps[k], timeline.minutes[k]
+            outcome = room.take(step)
+            if outcome.ends:
+                watch.operated(k, outcome.ends)
+                if step.switch in stuck and minute >= stuck[step.switch]:
+                    outcome.faults.append(f"{step.switch} would not move at {label(stuck[step.switch])}")
+                if k >= beyond and not outlasting:
+                    outcome.faults.append("it lies after the horizon")
+            for faults, warning in ((outcome.faults, False), (outcome.doubts, True)) if k >= first else ():
+                yield from (Violation("steps", step_fault(k, step, f), None, label(minute), warning) for f in faults)
+
+    yield from take(range(first))
+    yield from (Violation("isolation", f"{fault}.", when=label(plan.now)) for fault in room.log.exposed(room.board))
+    yield from take(range(first, beyond))
+    yield from _ending(case, room, outlasting)
+    yield from take(range(beyond, len(timeline.steps)))
     yield from watch.violations()
 
 
@@ -58,9 +64,8 @@ def _outlasting(attribution: Attribution, plan: Plan) -> set[str]:
     return {job for job in {*attribution.emergencies, *begun} if ends.get(job, last) + RETURN_MINUTES > last}
 
 
-def _ending(attribution: Attribution, plan: Plan, room: ControlRoom) -> Iterator[Violation]:
-    case, log, normal = attribution.case, room.log, attribution.case.network.normal
-    excused = _outlasting(attribution, plan)
+def _ending(case: Case, room: ControlRoom, excused: set[str]) -> Iterator[Violation]:
+    log, normal = room.log, case.network.normal
     faults = [f"{job} is still under permit" for job in sorted(log.permits - excused)]
     guarded = log.earthed.union(*log.tags.values()) - excused - log.permits
     faults += [f"the earths or locks of {job} are still on" for job in sorted(guarded)]

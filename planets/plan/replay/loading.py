@@ -11,10 +11,11 @@ import numpy as np
 
 from planets.network.model import Placement, State
 from planets.plan.board import Board, Part
+from planets.plan.check.violation import Violation, step_fault
 from planets.plan.replay.part_limits import PartLimits
 from planets.plan.replay.switchgear import paralleling_ties
-from planets.plan.timeline import Stretch, Timeline, joined
-from planets.plan.violation import TOLERANCE_MINUTES, Violation, hours_text, step_fault
+from planets.plan.timeline import TOLERANCE_MINUTES, Stretch, Timeline, joined
+from planets.words import hours_text
 
 
 @dataclass(eq=False)
@@ -51,7 +52,7 @@ class LoadingWatch:
             excuses |= spell.excuses
             for key in _keys(spell.part):
                 self._running.pop(key, None)
-        for part in {tuple(part.branches): part for part in parts if part.infeeds}.values():
+        for part in {tuple(_keys(part)): part for part in parts if part.infeeds}.values():
             if self._is_normal(part):
                 continue
             units = frozenset(unit for unit in board.generators if network.node_index[unit.node] in part.infeeds)
@@ -59,7 +60,8 @@ class LoadingWatch:
             self._running |= dict.fromkeys(_keys(part), spell)
 
     def violations(self) -> Iterator[Violation]:
-        alike, parallels = defaultdict(list), defaultdict(list)
+        alike = defaultdict(list)
+        parallels: defaultdict[str, list[tuple[Stretch, str]]] = defaultdict(list)
         overloads: defaultdict[str, list[tuple[Stretch, str]]] = defaultdict(list)
         for spell in self.spells:
             if spell.time.end > self.now or spell.time.start >= self.now:

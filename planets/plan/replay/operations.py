@@ -54,6 +54,9 @@ class ControlRoom:
             outcome.ends = [network.node_index[step.node]]
             if step.action == "connect" and not changed:
                 faults.append(f"it puts a generator in parallel: {step.node} is live")
+            allowed = self.case.week.generator_by_id[step.generator].nodes
+            if step.action == "connect" and allowed and step.node not in allowed:
+                faults.append(f"{step.generator} cannot be connected at {step.node}")
         else:
             b = network.branch_index[step.switch]
             outcome.ends = network.ends[b].tolist()
@@ -64,6 +67,8 @@ class ControlRoom:
                 faults += duty_faults(board, network.branches[b], changed, in_loop=in_loop)
             if step.action == "close" and not changed and board.live[outcome.ends[0]]:
                 faults += parallel_faults(board, b)
+            if step.action == "close" and board.live[outcome.ends[0]]:
+                faults += map(str, self.case.fault_levels.breaches(board.state, near=outcome.ends)[:1])
         faults += self.log.operation_faults(step, [n for n in changed if board.live[n]])
 
     def _why_impossible(self, step: Step) -> str:

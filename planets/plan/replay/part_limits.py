@@ -28,7 +28,9 @@ class Solution:
         return float(self.flow.current_a[row, self.flow.branches == branch].max(initial=0.0))
 
     def volts(self, row: int, node: int) -> list[float]:
-        return list(self.flow.v_pu[row, self.flow.nodes == node].tolist())
+        """Of its lowest and highest phase; nothing if it is not in this part."""
+        at = self.flow.nodes == node
+        return [*self.flow.v_pu[row, at].tolist(), *self.flow.v_high_pu[row, at].tolist()]
 
     def output(self, row: int, node: int) -> complex:
         return complex(self.flow.infeed_kva[row, self.infeeds.index(node)]) if node in self.infeeds else 0j
@@ -56,7 +58,7 @@ class PartLimits:
     ) -> Iterator[str]:
         """Unless told otherwise, with the ratings that hold for a short time."""
         if not solution.converged(row):
-            yield str(Breach("collapse"))
+            yield str(Breach.failure(solution.flow.collapsed[row]))
             return
         overload = overload or self.case.week.settings.short_time_overload
         yield from map(str, self.currents(solution, row, others, overload))
@@ -82,11 +84,12 @@ class PartLimits:
                 yield Breach("current", network.branches[b].id, amps, limit)
 
     def _voltages(self, flow: PartFlow, row: int, others: list[Solution]) -> Iterator[Breach]:
-        settings, volts = self.case.week.settings, flow.v_pu[row]
-        for k in np.flatnonzero((volts < settings.v_min) | (volts > settings.v_max)):
+        settings, low, high = self.case.week.settings, flow.v_pu[row], flow.v_high_pu[row]
+        v_min = max(settings.v_min, 2 * _SPARE_PU)  # a missing phase stands at 0, and must break any limit
+        for k in np.flatnonzero((low < v_min) | (high > settings.v_max)):
             seen = [v_pu for other in others for v_pu in other.volts(row, flow.nodes[k])]
             node = self.case.network.nodes[flow.nodes[k]].id
-            if volts[k] < (lowest := min([settings.v_min, *seen])) - _SPARE_PU:
-                yield Breach("low voltage", node, volts[k], lowest)
-            if volts[k] > (highest := max([settings.v_max, *seen])) + _SPARE_PU:
-                yield Breach("high voltage", node, volts[k], highest)
+            if low[k] < (lowest := min([v_min, *seen])) - _SPARE_PU:
+                yield Breach("low voltage", node, low[k], lowest)
+            if high[k] > (highest := max([settings.v_max, *seen])) + _SPARE_PU:
+                yield Breach("high voltage", node, high[k], highest)

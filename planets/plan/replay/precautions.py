@@ -4,7 +4,6 @@ Only `isolate` and `reconnect` have fixed names. A plan that gives earths their 
 PLANETS too, and is held to them. Any other plan may have its own, so there those rules cannot be checked.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -86,13 +85,31 @@ class Precautions:
 
     def _earths(self, step: Step) -> Iterator[str]:
         if step.action == "earth" and step.job in self.case.areas:
-            infeeds = [*sorted(self.case.areas[step.job].border), *self._generating(step.job)]
-            if bare := [name for name in infeeds if not any(_names(place, name) for place in step.positions)]:
+            needed = self._earths_needed(step.job)
+            if bare := [infeed for position, infeed in needed.items() if position not in step.positions]:
                 yield f"no earth lies between the work and {listing(bare)}"
+            elif stray := [position for position in step.positions if self._lies_outside(position, step.job)]:
+                yield f"the earth at {listing(stray)} lies outside the area of {step.job}"
         elif step.action == "unearth":
-            for job, positions in sorted(self.earths.items()):
-                if job != step.job and (shared := [place for place in step.positions if place in positions]):
+            others = {job: positions for job, positions in sorted(self.earths.items()) if job != step.job}
+            for job, positions in others.items():
+                if shared := [position for position in step.positions if position in positions]:
                     yield f"{job} still relies on the earth at {listing(shared)}"
+            kept = set(self.earths.get(step.job, ())).difference(step.positions, *others.values())
+            if kept and all(others.values()):  # an earth of an older plan has no positions, and may share any
+                yield f"it leaves the earth at {listing(sorted(kept))} on"
+
+    def _earths_needed(self, job: str) -> dict[str, str]:
+        """Each position, with the infeed that it guards against."""
+        network, area = self.case.network, self.case.areas[job]
+        ends = ((switch, n) for switch in sorted(area.border) for n in network.ends[network.branch_index[switch]])
+        at_switches = {f"{network.nodes[n].id} side of {switch}": switch for switch, n in ends if n in area.nodes}
+        return at_switches | {f"generation at {node}": node for node in self._generating(job)}
+
+    def _lies_outside(self, position: str, job: str) -> bool:
+        node = position.removeprefix("generation at ").partition(" side of ")[0]
+        n = self.case.network.node_index.get(node)
+        return n is not None and n not in self.case.areas[job].nodes
 
     def _warnings(self, energised: list[int]) -> Iterator[str]:
         network, live = self.case.network, set(energised)
@@ -121,8 +138,3 @@ class Precautions:
 
 def has_positions(plan: Plan) -> bool:
     return any(step.positions for step in plan.steps or ())
-
-
-def _names(position: str, name: str) -> bool:
-    """A position ends in the infeed that it guards against: 'N4 side of S2', 'generation at N5'."""
-    return re.search(rf"(^|\s){re.escape(name)}$", position) is not None

@@ -78,6 +78,13 @@ class Logbook:
         for job in sorted(self.earthed.union(*self.tags.values()) - isolated):
             yield f"{job} is not out, but its earths or locks are still on"
 
+    def exposed(self, board: Board) -> Iterator[str]:
+        """The crews and earths whose area is not isolated as things stand."""
+        for job in sorted((self.permits | self.earthed) & self.case.areas.keys()):
+            area = self.case.areas[job]
+            if board.live[list(area.nodes)].any() or area.border - board.open:
+                yield f"{job} is {'under permit' if job in self.permits else 'earthed'}, but its area is not isolated"
+
     def _removal_faults(self, step: Step) -> Iterator[str]:
         job = step.job
         if job not in self._holders(step):

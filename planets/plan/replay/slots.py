@@ -9,10 +9,10 @@ from planets.network.topology import live_nodes
 from planets.plan.board import Board
 from planets.plan.case import Case
 from planets.plan.check.slots import reference_violations
+from planets.plan.check.violation import Violation, step_fault
 from planets.plan.model import Plan, Step
 from planets.plan.replay.operations import ControlRoom
 from planets.plan.replay.overloads import OverloadWatch
-from planets.plan.violation import Violation, step_fault
 from planets.words import listing
 
 _PRECAUTIONS = ("lock", "unlock", "test", "earth", "unearth")

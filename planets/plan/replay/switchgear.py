@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from math import sqrt
 
-import numpy as np
-
 from planets.network.model import Branch, Network
 from planets.plan.board import Board, Part
 from planets.words import listing
@@ -48,7 +46,7 @@ def parallel_faults(board: Board, closed: int) -> Iterator[str]:
     barred = [b for b in part.branches if not network.branches[b].parallel]
     if through := [network.branches[b].id for b in barred if _parallels(network, part, without=b) < count]:
         yield f"it makes a parallel through {listing(through)}, where paralleling is barred"
-    if (shift := _phase_shift(network, part)) > _PHASE_LIMIT_DEG:
+    if (shift := _phase_shift(network, part, closed)) > _PHASE_LIMIT_DEG:
         yield f"it makes a parallel across a phase shift of {shift:.0f}°"
 
 
@@ -83,20 +81,18 @@ def _parallels(network: Network, part: Part, without: int = -1) -> int:
     return sum(closes_loop(*tie) for tie in ties)
 
 
-def _phase_shift(network: Network, part: Part) -> float:
-    """The most by which two paths from the sources disagree about a node's phase at no load."""
-    inside = set(part.branches)
-    phase = {n: network.nodes[n].angle_deg for n in part.infeeds if network.nodes[n].source}
-    phase = phase or {part.infeeds[0]: 0.0}
-    queue, gaps = list(phase), [0.0]
-    for n in queue:
-        for b, far in network.neighbours[n]:
-            if b in inside:
-                branch = network.branches[b]
-                there = phase[n] + branch.shift_deg * (-1 if network.nodes[far].id == branch.to_node else 1)
-                if far in phase:
-                    gaps.append(there - phase[far])
-                else:
-                    phase[far] = there
+def _phase_shift(network: Network, part: Part, closed: int) -> float:
+    """Across a branch that was just closed, at no load. Sources that other branches join count as in phase."""
+    inside = set(part.branches) - {closed}
+    phase: dict[int, float] = {}
+    for root in sorted(part.infeeds, key=lambda n: (not network.nodes[n].source, n)):
+        queue = [] if root in phase else [root]
+        phase.setdefault(root, network.nodes[root].angle_deg)
+        for n in queue:
+            for b, far in network.neighbours[n]:
+                if b in inside and far not in phase:
+                    phase[far] = phase[n] + network.branches[b].shift_deg * (1 if far == network.ends[b, 0] else -1)
                     queue.append(far)
-    return float(np.abs(np.angle(np.exp(1j * np.radians(gaps)), deg=True)).max())
+    start, end = network.ends[closed].tolist()
+    gap = phase[start] - network.branches[closed].shift_deg - phase[end]
+    return abs((gap + 180) % 360 - 180)

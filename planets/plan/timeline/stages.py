@@ -1,7 +1,4 @@
-"""What follows from the steps of a plan on the clock: the states in time, who is off, and the sittings.
-
-Nothing is judged here. Times are minutes since the horizon began.
-"""
+"""The states in time, who is off, and the sittings. Times are minutes since the horizon began."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -16,9 +13,9 @@ from planets.network.model import Floats, Mask, State
 from planets.plan.board import Board
 from planets.plan.case import Case
 from planets.plan.model import Booking, Plan, Sitting, Step
-from planets.plan.violation import TOLERANCE_MINUTES
 from planets.week.model import Week
 
+TOLERANCE_MINUTES = 0.02  # a time may be rounded to the second
 BACK_ON_MINUTES = 60  # less than this with supply does not end an outage
 
 
@@ -70,6 +67,20 @@ class Timeline:
     @cached_property
     def bookings(self) -> dict[str, Booking]:
         return _bookings(self.sittings)
+
+    @cached_property
+    def earthed(self) -> dict[str, list[Stretch]]:
+        """For each job, from each `earth` to its `unearth`."""
+        since: dict[str, float] = {}
+        found = defaultdict(list)
+        for step, minute in zip(self.steps, self.minutes, strict=True):
+            if step.action == "earth":
+                since.setdefault(step.job, minute)
+            elif step.action == "unearth" and step.job in since:
+                found[step.job].append(Stretch(since.pop(step.job), minute))
+        for job, start in since.items():
+            found[job].append(Stretch(start, self.end))
+        return dict(found)
 
     @cached_property
     def stages(self) -> list[Stage]:
@@ -184,6 +195,11 @@ def joined(stretches: Iterable[Stretch], gap: float = BACK_ON_MINUTES) -> list[S
         else:
             whole.append(Stretch(start, end))
     return whole
+
+
+def common(some: Iterable[Stretch], others: Sequence[Stretch]) -> list[Stretch]:
+    """The time that both cover."""
+    return [Stretch(max(a, c), min(b, d)) for a, b in some for c, d in others if max(a, c) < min(b, d)]
 
 
 def work_minutes(week: Week, job: str) -> int:

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from planets.plan.model import Step
 
-TOLERANCE_MINUTES = 0.02  # a time may be rounded to the second
-
 
 @dataclass(frozen=True, slots=True)
 class Violation:
@@ -24,8 +22,3 @@ def step_fault(position: int, step: Step, fault: str) -> str:
     """'step 3 (open S2): ...', for the step at a position from 0."""
     what = " ".join(filter(None, [step.action, step.switch or step.generator or step.job]))
     return f"step {position + 1} ({what}): {fault}."
-
-
-def hours_text(minutes: float) -> str:
-    hours, rest = divmod(round(minutes, 1), 60)
-    return " ".join(filter(None, [f"{hours:g} h" if hours else "", f"{rest:.3g} min" if rest or not hours else ""]))

@@ -5,13 +5,18 @@ from functools import cached_property
 
 from planets.network.model import State
 from planets.network.topology import live_nodes
+from planets.plan.case import Case
 from planets.plan.causes import reach
-from planets.plan.crews import common
-from planets.plan.feeders import Feeders
-from planets.plan.impossible import isolable_faults
-from planets.plan.timeline import Interruption, Stretch, Timeline
+from planets.plan.timeline.feeders import Feeders
+from planets.plan.timeline.stages import Interruption, Stretch, Timeline, common
+from planets.week.model import Job
 
 RETURN_MINUTES = 120  # once an area is live again, switching back may go on for this long
+
+
+def isolable_faults(case: Case) -> list[Job]:
+    """No plan can deal with any other fault."""
+    return [job for job in case.week.jobs if job.fault and not case.areas[job.id].sources]
 
 
 class Attribution:
