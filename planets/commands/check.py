@@ -21,14 +21,15 @@ def run(
     plan_file: Annotated[Path | None, typer.Argument(metavar="[PLAN.json]", help="A plan to judge.")] = None,
     uncertainty: Annotated[
         str | None,
-        typer.Option(metavar="10%", help="Also say which slots are safe if each demand may be this far off."),
+        typer.Option(metavar="10%", help="Also say when the network is safe if each demand may be this far off."),
     ] = None,
 ) -> None:
     """Validate the inputs; with a plan, check every rule and score it, without the solver."""
     from planets.api import check_plan
     from planets.files.plans.plan_json import read_plan
     from planets.files.reading import read_case
-    from planets.network.interval import parse_uncertainty, safety_lines, unsafe_slots
+    from planets.network.interval import parse_uncertainty
+    from planets.plan.check.uncertainty import uncertainty_lines
     from planets.plan.validation import case_warnings
 
     spread = None if uncertainty is None else parse_uncertainty(uncertainty)
@@ -38,11 +39,7 @@ def run(
     lines = [f"Warning: {warning}" for warning in case_warnings(case)]
     lines += _about_plan(plan, verdict) if plan and verdict else [_about_inputs(case)]
     if spread is not None and (verdict is None or verdict.score):
-        states, ahead = (
-            (plan.slots, case.slots[plan.now - 1 :]) if plan else ([case.network.normal] * len(case.slots), case.slots)
-        )
-        unsafe = unsafe_slots(case.network, states, {slot: case.limits[slot] for slot in ahead}, spread)
-        lines += safety_lines(unsafe, ahead, spread)
+        lines += uncertainty_lines(case, plan, spread)
     print("\n".join(map(printable, lines)))
     if verdict and not verdict.valid:
         raise typer.Exit(Exit.PLAN_AT_FAULT)
@@ -50,11 +47,15 @@ def run(
 
 def _about_inputs(case: "Case") -> str:
     sizes = [counted(len(case.network.nodes), "node"), counted(len(case.network.branches), "branch", "branches")]
-    sizes += [counted(len(case.week.jobs), "job"), counted(len(case.slots), "slot")]
+    length = (
+        counted(case.horizon.days, "day") + " on the clock" if case.week.horizon else counted(len(case.slots), "slot")
+    )
+    sizes += [counted(len(case.week.jobs), "job"), length]
     return f"The inputs are valid: {listing(sizes)}."
 
 
 def _about_plan(plan: "Plan", verdict: "Verdict") -> Iterator[str]:
+    yield from (f"Warning: {warning}" for warning in (*plan.notes, *verdict.warnings))
     yield from (f"Fault: {violation}" for violation in verdict.violations)
     if not verdict.valid:
         yield f"The plan is NOT valid: {counted(len(verdict.violations), 'fault')}."
@@ -66,4 +67,10 @@ def _about_plan(plan: "Plan", verdict: "Verdict") -> Iterator[str]:
         weighted = (
             f" ({score.weighted_kwh:,.0f} weighted)" if abs(score.weighted_kwh - score.unserved_kwh) > 0.5 else ""
         )
-        yield f"Unserved energy {score.unserved_kwh:,.0f} kWh{weighted}, cost {score.cost:,.10g}."
+        minutes = "" if score.customer_minutes is None else f", {score.customer_minutes:,.0f} customer-minutes"
+        yield f"Unserved energy {score.unserved_kwh:,.0f} kWh{weighted}{minutes}, cost {round(score.cost, 2):,.10g}."
+        if (stated := plan.score) and abs(stated.unserved_kwh - score.unserved_kwh) + abs(
+            stated.cost - score.cost
+        ) > 0.5:
+            figures = f"{stated.unserved_kwh:,.0f} kWh and cost {round(stated.cost, 2):,.10g}"
+            yield f"The file says {figures}: it or the inputs have changed since it was planned."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import get_args
 
 from planets.errors import did_you_mean
@@ -21,6 +22,8 @@ from planets.plan.timeline import Timeline
 from planets.plan.timeline.attribution import Attribution
 from planets.words import listing
 
+_MOST_MISPLACED = 5  # with the wrong week_start, every step is
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -37,7 +40,8 @@ class Verdict:
 
 def judge(case: Case, plan: Plan) -> Verdict:
     found, scored = _on_the_clock(case, plan) if case.week.horizon else _in_slots(case, plan)
-    warnings = [*_unchecked(case, plan), *(str(each) for each in found if each.warning)] if scored else []
+    warnings = [*_other_week(case, plan), *(_unchecked(case, plan) if scored else ())]
+    warnings += [str(each) for each in found if each.warning]
     return Verdict(tuple(each for each in found if not each.warning), scored, tuple(warnings))
 
 
@@ -51,7 +55,7 @@ def _on_the_clock(case: Case, plan: Plan) -> tuple[list[Violation], Score | None
     if plan.slots:
         return [Violation("slots", "the plan is in slots, but the week is on the clock.")], None
     timeline, known = Timeline(case, plan.steps or ()), case.week.job_by_id
-    unreadable = list(misplaced_steps(timeline))
+    unreadable = list(islice(misplaced_steps(timeline), _MOST_MISPLACED))
     if not 0 <= plan.now < case.horizon.minutes:
         unreadable.append(Violation("history", "the plan was made for a time that is not in the horizon."))
     for job in sorted(plan.deferred.keys() - known.keys()):
@@ -67,6 +71,11 @@ def _on_the_clock(case: Case, plan: Plan) -> tuple[list[Violation], Score | None
         *customer_violations(attribution, plan),
     ]
     return found, clock_score(timeline, plan.history)
+
+
+def _other_week(case: Case, plan: Plan) -> Iterator[str]:
+    if plan.starts_at not in (None, start := case.week.calendar.start(1)):
+        yield f"The plan starts on {plan.starts_at:%Y-%m-%d %H:%M}, but this week on {start:%Y-%m-%d %H:%M}: see week_start."
 
 
 def _unchecked(case: Case, plan: Plan) -> Iterator[str]:

@@ -1,9 +1,9 @@
 """plan.json, both ways."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, fields, replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, get_args
 
@@ -101,9 +101,25 @@ def read_plan(path: Path | str, week: Week) -> Plan:
         events=issued_events(top),
         inputs={entry.need("of", text) or "": entry.need("values", named_texts) or {} for entry in top.parts("inputs")},
     )
+    if horizon:
+        plan = with_sittings(week, plan)
+        plan = replace(plan, notes=(*plan.notes, *_edited_sittings(top, horizon, plan)))
     if top.problems:
         raise InputError(top.problems)
-    return with_sittings(week, plan) if horizon else plan
+    return plan
+
+
+def _edited_sittings(top: Fields, horizon: Horizon, plan: Plan) -> Iterator[str]:
+    """Whoever moves a job in "jobs" alone must not take the verdict on its old steps for one on the move."""
+
+    def minutes(times: Iterable[datetime | None]) -> list[int | None]:
+        return [time and round(horizon.minute(time)) for time in times]
+
+    for job, entry in _by_id(top.parts("jobs")).items():
+        stated = [sitting.get(name, offset_moment) for sitting in entry.parts("sittings") for name in ("start", "end")]
+        found = [time for sitting in plan.sittings.get(job, ()) for time in (sitting.start, sitting.end)]
+        if "sittings" in entry and minutes(stated) != minutes(found):
+            yield f'The sittings of {job} under "jobs" are not those of its steps. Only the steps count.'
 
 
 def _require_format(top: Fields, week: Week) -> None:
