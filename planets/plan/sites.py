@@ -10,6 +10,8 @@ from planets.week.model import Week
 
 MapUnits = Literal["km", "m", "degrees"]
 
+_AT_THE_JOB = ("test", "earth", "permit", "release", "unearth")
+_AT_A_NODE = ("isolate", "reconnect", "connect", "disconnect")
 _EARTH_KM = 6371.0
 _WIDEST_KM = 500  # no distribution network is wider, so larger figures are metres
 _WIDEST_DEGREES = 3
@@ -30,9 +32,9 @@ class Sites:
 
     def of_step(self, step: Step) -> int | None:
         """That of its switch, or else its node, or else its job. None if it names nothing that is known."""
-        if step.switch in self.network.branch_index:
+        if step.switch in self.network.branch_index and step.action not in (*_AT_THE_JOB, *_AT_A_NODE):
             return self.of_branch(step.switch)
-        if step.node in self.network.node_index:
+        if step.node in self.network.node_index and step.action not in _AT_THE_JOB:
             return self.network.node_index[step.node]
         return self.of_job(step.job) if step.job in self.week.job_by_id else None
 

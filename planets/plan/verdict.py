@@ -75,7 +75,7 @@ def _on_the_clock(case: Case, plan: Plan) -> tuple[list[Violation], Score | None
 
 def _other_week(case: Case, plan: Plan) -> Iterator[str]:
     if plan.starts_at not in (None, start := case.week.calendar.start(1)):
-        yield f"The plan starts on {plan.starts_at:%Y-%m-%d %H:%M}, but this week on {start:%Y-%m-%d %H:%M}: see week_start."
+        yield f"The plan starts on {plan.starts_at:%Y-%m-%d %H:%M}, but week_start gives {start:%Y-%m-%d %H:%M}."
 
 
 def _unchecked(case: Case, plan: Plan) -> Iterator[str]:

@@ -76,6 +76,12 @@ def test_a_plan_on_the_clock_is_format_2(load):
     assert load(document, week=CLOCK_WEEK).inputs == CLOCK_PLAN.inputs
 
 
+def test_a_sitting_that_was_moved_without_its_steps_is_noted(load):
+    document = json.loads(plan_to_json(CLOCK_PLAN))
+    document["jobs"][0]["sittings"][0]["start"] = "2027-10-31T00:30"
+    assert "The sittings of 01" in load(document, week=CLOCK_WEEK).notes[0]
+
+
 def test_on_the_clock_the_steps_are_enough(load):
     plan = load({"steps": json.loads(plan_to_json(CLOCK_PLAN))["steps"]}, week=CLOCK_WEEK)
     assert (plan.jobs, plan.sittings, plan.rules) == ({"01": Booking(60, 210)}, CLOCK_PLAN.sittings, 1)

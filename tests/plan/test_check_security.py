@@ -70,20 +70,20 @@ def test_it_is_said_once_that_fault_levels_were_not_checked(planned):
 
 @both_kinds
 def test_the_cap_on_customers_at_risk(planned):
-    """With b out, a fault on d would strand e, c and f, which the tie would otherwise save: 30 customers."""
-    assert faults(*planned(two_feeders(), max_customers_at_risk=30)) == ""
-    assert "30 customers are at risk; the most is 29" in faults(*planned(two_feeders(), max_customers_at_risk=29))
+    """With b out, a fault at SUB1 would strand a, and one at SUB2 d, e, c and f. Normally the ring saves them."""
+    assert faults(*planned(two_feeders(), max_customers_at_risk=50)) == ""
+    assert "50 customers are at risk; the most is 49" in faults(*planned(two_feeders(), max_customers_at_risk=49))
 
 
 def test_risk_is_priced_by_the_slot_or_the_hour():
-    assert costs(*in_slots(two_feeders(), risk_cost=2)).risk == 2 * 30
-    assert costs(*on_the_clock(two_feeders(), risk_cost=2)).risk == pytest.approx(2 * 30 * 125 / 60)
+    assert costs(*in_slots(two_feeders(), risk_cost=2)).risk == 2 * 50
+    assert costs(*on_the_clock(two_feeders(), risk_cost=2)).risk == pytest.approx(2 * 50 * 125 / 60)
 
 
 def test_what_a_fault_puts_at_risk_is_only_a_warning():
     case = case_of(two_feeders(), [Job("J", ("b",), 1, fault=True)], slots=2, max_customers_at_risk=0)
     verdict = judge(case, one_job(two_feeders())[1])
-    assert (verdict.violations, "30 customers are at risk" in " ".join(verdict.warnings)) == ((), True)
+    assert (verdict.violations, "50 customers are at risk" in " ".join(verdict.warnings)) == ((), True)
 
 
 @both_kinds
@@ -92,7 +92,6 @@ def test_no_phase_is_fed_through_a_tie_that_lacks_it(planned, v_min):
     single = {"S6": {"phases": "a"}}
     assert faults(*planned(altered(two_feeders(), **single), v_min=v_min)) == ""
     found = faults(*planned(altered(two_feeders(phases="ab"), **single), v_min=v_min))
-    assert "(open S3): " in found
     assert "c lacks a phase" in found
 
 

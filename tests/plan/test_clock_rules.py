@@ -70,6 +70,13 @@ def test_steps(right, wrong, fault):
     assert fault in spur_faults(SPUR_STEPS.replace(right, wrong, 1))
 
 
+def test_a_test_is_done_at_the_job_whatever_switch_it_names():
+    case = clock_case(spur(), [SPUR_JOB])
+    plan = clock_plan(case, SPUR_STEPS.replace("07:55 test", "07:43 test"))
+    steps = tuple(replace(step, switch="S") if step.action == "test" else step for step in plan.steps)
+    assert "12 min of travel away" in str(judge(case, replace(plan, steps=steps)).violations[0])
+
+
 def test_control_takes_a_minute_for_a_remote_switch():
     steps = SPUR_STEPS.replace("open S", "open S @control").replace("11:24 close S", "11:20 close S @control")
     assert spur_faults(steps, spur(remote=True)) == ""

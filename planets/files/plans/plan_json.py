@@ -113,7 +113,7 @@ def _edited_sittings(top: Fields, horizon: Horizon, plan: Plan) -> Iterator[str]
     """Whoever moves a job in "jobs" alone must not take the verdict on its old steps for one on the move."""
 
     def minutes(times: Iterable[datetime | None]) -> list[int | None]:
-        return [time and round(horizon.minute(time)) for time in times]
+        return [round(horizon.minute(time)) if time else None for time in times]
 
     for job, entry in _by_id(top.parts("jobs")).items():
         stated = [sitting.get(name, offset_moment) for sitting in entry.parts("sittings") for name in ("start", "end")]

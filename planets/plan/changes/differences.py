@@ -126,7 +126,7 @@ def _begun_jobs(case: Case, previous: Plan, now: int) -> Iterator[str]:
     label = case.horizon.label if case.week.horizon else case.week.calendar.label
     for job in case.week.jobs:
         booking = previous.jobs.get(job.id)
-        if booking is None or booking.start >= now:
+        if booking is None or not 0 <= booking.start < now:
             continue
         begun = f"The previous plan has {job.id} begun at {label(booking.start)}"
         was = previous.inputs.get(f"job {job.id}", {}).get("place")
