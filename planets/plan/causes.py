@@ -1,7 +1,7 @@
 """Why a part of the network is dead, found by trying its ties with the load flow."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -10,8 +10,9 @@ import numpy as np
 
 from planets.network.flow import PartFlow
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU, Limits
-from planets.network.model import Complexes, Mask, Network, State, When
+from planets.network.model import Complexes, Mask, State, When
 from planets.network.topology import infeeds, live_nodes
+from planets.network.walks import pieces, reach
 from planets.plan.case import Case
 from planets.words import listing
 
@@ -48,28 +49,6 @@ class _Trial:
     tie: str
     element: str = ""
     outcome: str = ""
-
-
-def reach(network: Network, start: Iterable[int], passes: Callable[[int, int], bool]) -> set[int]:
-    """The nodes reached from `start`, where `passes(branch, far node)` says whether a branch may be crossed."""
-    queue = list(start)
-    found = set(queue)
-    for n in queue:
-        for b, far in network.neighbours[n]:
-            if far not in found and passes(b, far):
-                found.add(far)
-                queue.append(far)
-    return found
-
-
-def pieces(network: Network, nodes: Collection[int], conducts: Callable[[int], bool]) -> Iterator[set[int]]:
-    """A set of nodes, split into the pieces that the conducting branches among them hold together."""
-    seen: set[int] = set()
-    for n in sorted(nodes):
-        if n not in seen:
-            piece = reach(network, [n], lambda b, far: far in nodes and conducts(b))
-            seen |= piece
-            yield piece
 
 
 class DeadParts:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from planets.network.model import State
 from planets.network.topology import infeeds, live_nodes
+from planets.network.walks import reach
 from planets.plan.case import Case
-from planets.plan.causes import reach
 from planets.plan.check.violation import Violation, step_fault
 from planets.plan.timeline import TOLERANCE_MINUTES, Timeline, stuck_since
 from planets.plan.timeline.attribution import isolable_faults

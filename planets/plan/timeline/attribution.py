@@ -5,8 +5,8 @@ from functools import cached_property
 
 from planets.network.model import State
 from planets.network.topology import live_nodes
+from planets.network.walks import reach
 from planets.plan.case import Case
-from planets.plan.causes import reach
 from planets.plan.timeline.feeders import Feeders
 from planets.plan.timeline.stages import Interruption, Stretch, Timeline, common
 from planets.week.model import Job
