@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from planets.files.tables.columns import NETWORK_TABLES, WEEK_TABLES
 from planets.report.digest import Digest
 from planets.report.page import plan_context
 from planets.report.page.assets import templates
@@ -10,11 +11,13 @@ from planets.report.page.board import scale_data
 from planets.report.page.figures import Json
 from planets.week.model import OPERATOR
 from planets.workbench.comparison import comparison
+from planets.workbench.draft import Draft
 from planets.workbench.grids import problem_data, view_names
 from planets.workbench.session import Session
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _MOST_PROBLEMS = 300
+_PHASE_TABLES = ("line_codes", "phase_loads", "regulators", "capacitors")
 
 
 def page_view(session: Session) -> str:
@@ -29,6 +32,7 @@ def state_view(session: Session) -> Json:
     return {
         "revision": session.revision,
         "views": view_names(draft),
+        "tabs": _tabs(draft),
         "problems": [problem_data(draft, problem) for problem in draft.problems[:_MOST_PROBLEMS]],
         "warnings": [problem_data(draft, warning) for warning in session.warnings[:_MOST_PROBLEMS]],
         "week": _week(session),
@@ -51,6 +55,14 @@ def plan_view(facts: Digest, before: Digest | None) -> Json:
         "data": context["data"],
         "pinned": [job.id for job in facts.case.week.jobs if job.fixed is not None],
     }
+
+
+def _tabs(draft: Draft) -> list[str]:
+    """A table for the other kind of week, or for phases, gets a tab only if the files have it."""
+    other = None if draft.case is None else "slots" if draft.case.week.horizon else "clock"
+    layouts = {layout.name: layout for layout in NETWORK_TABLES + WEEK_TABLES}
+    rare = {name for name, layout in layouts.items() if other and layout.only == other}.union(_PHASE_TABLES)
+    return [name for name in view_names(draft) if name in draft.tables or name not in rare]
 
 
 def _week(session: Session) -> Json | None:

@@ -3,12 +3,14 @@
 from dataclasses import asdict
 
 from planets.plan.model import Score
+from planets.plan.outages import customers_at
 from planets.report.digest import Digest
 from planets.report.digest.scale import MONTHS, duration
 from planets.report.digest.states import Extreme
 from planets.report.wording.quantities import figure, share, step_name, who
 from planets.words import counted, listing
 
+_SHORT_MINUTES = 3  # many regulators count longer interruptions only
 COST_NAMES = {
     "waiting": "waiting",
     "lateness": "lateness",
@@ -49,7 +51,7 @@ def proof(digest: Digest) -> str:
     if (bound := digest.bound) is None:
         return "Not proven best: a better plan may exist."
     (lost, unit), (least, _) = _loss(digest, digest.score), _loss(digest, bound)
-    plan, cheapest = "plan of these jobs" if digest.left_out else "plan", figure(bound.cost)
+    plan, cheapest = "plan of these jobs" if digest.left_out else "plan", figure(int(bound.cost))
     if lost - least < 0.5:
         settled = f"No {plan} loses {'fewer customer-minutes' if unit == 'customer-minutes' else 'less energy'}"
         floor = f", but none costs less than {cheapest}" if bound.cost else ""
@@ -62,7 +64,7 @@ def proof(digest: Digest) -> str:
 
 
 def is_weighted(digest: Digest) -> bool:
-    return bool((digest.case.weights != 1).any())
+    return abs(digest.score.weighted_kwh - digest.score.unserved_kwh) >= 0.5
 
 
 def energy(digest: Digest) -> str:
@@ -93,7 +95,10 @@ def affected(digest: Digest) -> str:
         return "Nobody loses supply."
     life_support = sum(network.node(node).life_support for node in nodes)
     cutting = counted(sum(bool(outage.cuts) for outage in digest.planned_outages), "outage")
-    return f"In {cutting}." + (f" {life_support:,} on life support." if life_support else "")
+    longer = {notice.node for notice in digest.outages.notices if 60 * notice.hours > _SHORT_MINUTES + 1e-6}
+    briefly = customers_at(network, nodes - longer) if digest.counts_customers else len(nodes - longer)
+    short = f"; {briefly:,} for {_SHORT_MINUTES} min or less" if briefly else ""
+    return f"In {cutting}{short}." + (f" {life_support:,} on life support." if life_support else "")
 
 
 def bundling(digest: Digest) -> tuple[list[str], str]:
@@ -202,4 +207,4 @@ def _loss(digest: Digest, score: Score) -> tuple[float, str]:
     """What the planner makes least, and its unit."""
     if digest.on_clock and digest.case.week.settings.objective == "customer-minutes":
         return score.customer_minutes or 0.0, "customer-minutes"
-    return (score.weighted_kwh, "weighted kWh") if is_weighted(digest) else (score.unserved_kwh, "kWh")
+    return (score.weighted_kwh, "weighted kWh") if (digest.case.weights != 1).any() else (score.unserved_kwh, "kWh")

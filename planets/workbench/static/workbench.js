@@ -25,12 +25,21 @@ function adopt(next) {
   const before = state;
   state = next;
   showStatus(state, goTo);
+  if (state.week || !part("tabs").hasChildNodes()) showTabs();
   grid.showProblems(state.problems);
   clearTimeout(timer);
   timer = setTimeout(poll, state.run ? POLL_MS.solving : POLL_MS.idle);
   if (state.message.number !== before.message.number) say(state.message.text, state.message.bad);
   // A finished search must not pull the user out of a table they are typing in.
   if (state.plan?.version !== before.plan?.version && !document.activeElement.matches(".grid input")) open("plan");
+}
+
+function showTabs() {
+  const views = ["plan", "simulation", ...state.tabs];
+  if ([...part("tabs").children].map((tab) => tab.value).join() === views.join()) return;
+  const title = (name) => name[0].toUpperCase() + name.slice(1).replace("_", " ");
+  const tab = (value) => button(title(value), () => open(value), { value, role: "tab", ariaSelected: value === view });
+  part("tabs").replaceChildren(...views.map(tab));
 }
 
 async function poll() {
@@ -117,9 +126,6 @@ const actions = {
 for (const [id, act] of Object.entries(actions)) part(id).onclick = act;
 window.onbeforeunload = () => document.activeElement.blur(); // sends the cell being typed in
 
-const views = ["plan", "simulation", ...state.views];
-const title = (name) => name[0].toUpperCase() + name.slice(1);
-part("tabs").append(...views.map((value) => button(title(value), () => open(value), { value, role: "tab" })));
 adopt(state);
 say(state.message.text, state.message.bad);
-await open(views.includes(view) ? view : state.plan ? "plan" : state.week ? "simulation" : "jobs");
+await open(["plan", "simulation", ...state.views].includes(view) ? view : state.plan ? "plan" : state.week ? "simulation" : "jobs");
