@@ -7,8 +7,8 @@ from functools import cache, partial
 
 from planets.network.model import Network, State
 from planets.network.topology import feeder_heads, live_nodes
+from planets.network.walks import pieces, reach
 from planets.plan.areas import WorkArea
-from planets.plan.causes import pieces, reach
 from planets.plan.outages import customers_at
 from planets.report.digest.scale import merged
 
