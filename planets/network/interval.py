@@ -10,7 +10,7 @@ from planets.network.flow import Flow
 from planets.network.interval_arithmetic import Box, Interval
 from planets.network.interval_feeder import Feeder
 from planets.network.limits import Breach, Limits
-from planets.network.model import Floats, Network, State
+from planets.network.model import Floats, Network, State, When
 from planets.network.per_unit import PerUnit
 from planets.network.topology import independent_feeders, infeeds, live_nodes
 from planets.words import counted, listing
@@ -38,7 +38,7 @@ class Ranges:
         return limits.breaches(Flow(True, volts.low, nothing, amps, nothing, np.zeros(0, complex), {}, 0.0, volts.high))
 
 
-def flow_ranges(network: Network, state: State, uncertainty: float, slot: int | None = None) -> Ranges:
+def flow_ranges(network: Network, state: State, uncertainty: float, slot: When = None) -> Ranges:
     """Each node's demand and generation, active and reactive, may each be out by `uncertainty` (0.1 is 10%)."""
     if network.three_phase:
         message = "Sure ranges are found for balanced networks only, and this one is solved phase by phase."

@@ -61,6 +61,14 @@ FORMATS = (
         mark=rb"""xmlns(:cim\s*=|(:\w+)?\s*=\s*["']https?://(iec\.ch/TC57|cim\.ucaiug\.io))""",
         reader="cim.importer:read_cim",
     ),
+    Format(
+        "OpenDSS",
+        ".dss",
+        rb"""(?im)^\s*new\s+(object\s*=\s*)?["']?circuit\.""",
+        reader="opendss.process:read_opendss",
+        extra="opendss",
+        needs=("opendssdirect",),
+    ),
     GIS,
     Format(
         "a PowerFactory file (DGS or project)",

@@ -33,10 +33,10 @@ class Branches:
         self.start, self.end = np.zeros((2, len(network.branches), 3, 3))
         impedance = np.zeros((len(network.branches), 3, 3), dtype=complex)
         self.boosts: dict[str, Floats] = {}  # by regulator: what one tap adds to `start`
+        earthed_sides = earthed_ends(network)
         for b, branch in enumerate(network.branches):
             regulators = self.regulators.get(b, [])
-            in_series = any(is_across_phases(regulator, branch) for regulator in regulators)
-            earthed = (True, True) if in_series else earthed_ends(branch)
+            earthed = (bool(earthed_sides[b, 0]), bool(earthed_sides[b, 1]))
             start, self.end[b] = _sides(*end_phases(branch), earthed, branch.shift_deg)
             self.start[b] = start = start / branch.ratio
             for regulator in regulators:
@@ -48,7 +48,6 @@ class Branches:
         # With V the voltages at both ends, `primitive` V are the currents that flow in there.
         across = np.concatenate([self.start, -self.end], axis=2)
         self.primitive = across.transpose(0, 2, 1) @ self.admittance @ across
-        earthed_sides = np.array([earthed_ends(branch) for branch in network.branches], dtype=bool).reshape(-1, 2)
         for side, (matrix, block) in enumerate(((self.start, slice(0, 3)), (self.end, slice(3, 6)))):
             wired = np.asarray(matrix.any(axis=1), dtype=float)
             leak = _LEAK_PU * ~earthed_sides[:, side, None, None] * wired[:, :, None] * wired[:, None, :]

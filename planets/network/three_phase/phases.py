@@ -18,10 +18,14 @@ def end_phases(branch: Branch) -> tuple[str, str]:
     return branch.phases or PHASES, branch.to_phases or branch.phases or PHASES
 
 
-def earthed_ends(branch: Branch) -> tuple[bool, bool]:
-    """Whether current can return through the earth at a branch's `from` end, and at its `to` end."""
-    connection = branch.connection or "YNyn"
-    return connection.startswith("YN"), connection.endswith("yn")
+def earthed_ends(network: Network) -> Mask:
+    """Whether current can return through the earth at each branch's `from` end, and at its `to` end.
+
+    Regulators between phases are in series with the line, so they pass the earth on as it does.
+    """
+    in_series = {each.branch for each in network.regulators if is_across_phases(each, network.branch(each.branch))}
+    connections = ("YNyn" if each.id in in_series else each.connection or "YNyn" for each in network.branches)
+    return np.array([(each.startswith("YN"), each.endswith("yn")) for each in connections], dtype=bool).reshape(-1, 2)
 
 
 def is_across_phases(regulator: Regulator, branch: Branch) -> bool:
@@ -63,7 +67,7 @@ class Phases:
     def earthed(self) -> Mask:
         """By node: whether a load could be connected from a phase to neutral. Not so behind a delta winding."""
         network = self.network
-        sides = np.array([earthed_ends(branch) for branch in network.branches], dtype=bool).reshape(-1, 2)
+        sides = earthed_ends(network)
         passing = sides[:, 0] & sides[:, 1]
         labels = components(network, passing)
         earths = np.concatenate([network.sources, network.ends[sides & ~passing[:, None]]])
