@@ -54,6 +54,12 @@ class LineCode:
     def of_sequences(cls, name: str, positive: complex, zero: complex) -> Self:
         return cls.of_matrix(name, PHASES, positive * np.eye(3) + (zero - positive) / 3)
 
+    @property
+    def transposed(self) -> bool:
+        """Whether its phases are alike, so that balanced currents give balanced voltages."""
+        matrix = self.matrix(PHASES)
+        return all(np.allclose(terms, terms[0]) for terms in (matrix.diagonal(), matrix[np.triu_indices(3, 1)]))
+
     def matrix(self, phases: str) -> NDArray[np.complex128]:
         ohms = {frozenset(p): complex(getattr(self, f"r_{p}"), getattr(self, f"x_{p}")) for p in _PAIRS}
         return np.array([[ohms[frozenset(row + column)] for column in phases] for row in phases])

@@ -142,8 +142,10 @@ class Network:
     @cached_property
     def three_phase(self) -> bool:
         """Whether it is solved phase by phase: it has something that the balanced load flow does not model."""
+        uneven = {code.id for code in self.line_codes if not code.transposed}
         return (
             bool(self.phase_loads or self.regulators or self.capacitors)
+            or any(branch.line_code in uneven for branch in self.branches)
             or any(branch.phases not in ("", PHASES) or branch.to_phases for branch in self.branches)
             or any(node.p_exponent or node.q_exponent or node.z_below_pu for node in self.nodes)
         )

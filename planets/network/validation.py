@@ -8,6 +8,7 @@ import numpy as np
 from planets.errors import Origin, Problem, did_you_mean
 from planets.network.model import Network
 from planets.network.radiality import parallel_circuits, trace_loops
+from planets.network.three_phase.validation import equipment_problems
 from planets.network.topology import live_nodes
 from planets.network.upstream import upstream_grid
 from planets.words import counted, listing
@@ -34,7 +35,13 @@ def duplicate_ids(elements: Sequence[_Identified], noun: str, column: str = "id"
 def network_problems(network: Network) -> list[Problem]:
     """Everything that makes the network unusable."""
     problems = [*duplicate_ids(network.nodes, "node"), *duplicate_ids(network.branches, "branch")]
-    problems += [*_node_problems(network), *_branch_problems(network)]
+    problems += [*_node_problems(network), *_branch_problems(network), *equipment_problems(network)]
+    for noun, elements in (
+        ("line code", network.line_codes),
+        ("regulator", network.regulators),
+        ("capacitor", network.capacitors),
+    ):
+        problems += duplicate_ids(elements, noun)
     if is_connectable(network):
         problems += _normal_loops(network)
     return problems
@@ -80,7 +87,8 @@ def _node_problems(network: Network) -> Iterator[Problem]:
         first = network.nodes[0].origin if network.nodes else None
         table = first and Origin(first.file, first.sheet)
         yield Problem("No node is a source.", "Write yes for each substation busbar.", table, "source")
-    for node in network.nodes:
+    # Without the table, it is for the week to say whether one is needed: on the clock, a forecast has the factors.
+    for node in network.nodes if network.profiles else ():
         for column, profile in (("profile", node.profile), ("gen_profile", node.gen_profile)):
             if profile and profile not in network.profiles:
                 remedy = f"{did_you_mean(profile, network.profiles)}Add it to the profiles table, or empty the cell."

@@ -192,7 +192,7 @@ def test_the_source_s_short_circuit_power_comes_across(tmp_path, mva):
 def test_what_is_not_carried_over_is_named(tmp_path):
     more = "new load.off bus1=b enabled=no\nnew upfc.u bus1=e.2 bus2=q.2 enabled=no\nnew loadshape.day npts=1 mult=[1]"
     account = said(imported(tmp_path, FEEDERS + more).account)
-    assert all(name in account for name in ("load.off", "upfc.u", "not used: day"))
+    assert all(name in account for name in ("load.off", "upfc.u", "day"))
 
 
 @needs_shared

@@ -88,7 +88,11 @@ def switched(
 ) -> Capacitor:
     """The capacitor with its control, where that is of a kind that is modelled and measures at medium voltage."""
     kind, metered = control.text("type"), control.text("element")
-    if kind not in ("voltage", "kvar", "current") or not metered:
+    if (
+        kind not in ("voltage", "kvar", "current")
+        or not metered
+        or control.text("onsetting") == control.text("offsetting")
+    ):
         builder.note(FROZEN, control.label)
         return bank
     terminal = Element(*metered.split(".", 1)).terminals[int(control.number("terminal")) - 1]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from planets.errors import Origin
 from planets.files.disk import refusal
-from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, Note, guessed
+from planets.files.importers.account import NO_COUNTERPART, OUT_OF_SERVICE, Import, guessed, not_read
 from planets.files.importers.builder import NetworkBuilder
 from planets.files.importers.lumping import LOW_VOLTAGE_KV, feeding_transformers, lump_low_voltage
 from planets.files.importers.opendss import controls, engine, injections
@@ -29,7 +29,7 @@ _UNSOLVED = guessed(
     "OpenDSS finds no solution of this model, so generators give their rated power, and taps may stand anywhere, in",
     "Check the model.",
 )
-_SHAPES = Note("Left out", "Demand is as written. These load shapes are not used", "Give profiles.")
+_SHAPES = not_read("Load shapes", "Demand is as written, in every slot: give profiles")
 _NO_SWITCH = guessed(
     "There is no closed switch, so no job could be isolated, in",
     "Convert the model, and fill in the switch column of the lines that have one.",

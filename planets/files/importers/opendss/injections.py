@@ -31,10 +31,6 @@ _WEAK = lumped(
     "sk_mva that gives its bus the model's short-circuit power"
 )
 _WRONG_KV = guessed("The kV of these loads is far from that of their bus. They draw their kW all the same")
-_IDLE = guessed(
-    "These generators give nothing in this model, so no sheet warns of a back-feed from them",
-    "Give gen_kw at their nodes if they may run.",
-)
 _AS_SOLVED = guessed("These are taken as the constant power that they have in the normal state")
 
 
@@ -98,7 +94,8 @@ class Injections:
         elif kva is None:
             kva = complex(unit.number("kw"), unit.number("kvar"))
         self._inject(unit, kva)
-        self.builder.note(_IDLE, *[unit.label] * (kva.real <= 0))
+        if kva.real <= 0:
+            self.builder.add_idle_generator(node.id, unit.label)
         if unit.kind == "generator" and unit.number("model") != _CONVERTER_MODEL and unit.number("xdpp") > 0:
             self.builder.add_machine(node.id, mva, unit.number("xdpp"), abs(unit.number("pf")))
         else:

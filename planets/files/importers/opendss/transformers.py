@@ -15,7 +15,7 @@ from planets.files.importers.opendss.controls import regulator
 from planets.files.importers.opendss.engine import Element
 from planets.files.importers.opendss.lines import banks, paired_phases
 from planets.files.importers.opendss.windings import Unit, Winding
-from planets.network.equipment import Connection
+from planets.network.equipment import Connection, Regulator
 from planets.network.model import Branch, Node
 
 _BANK = lumped("Units on different phases between the same two buses are one branch, named after the first")
@@ -81,7 +81,7 @@ class Transformers:
         branch = self._branch(bank, "".join(jumper.terminals[0].phases for jumper in jumpers))
         if is_open:
             branch = replace(branch, switch="disconnector", normally_open=True, locked=True)
-        regulators = []
+        regulators: list[Regulator] = []
         for leg in bank:
             control = self.controls.get(leg.unit.element.name)
             control = control if control and control.number("winding") == leg.end.number else None
@@ -102,7 +102,8 @@ class Transformers:
         """With its taps in the middle."""
         unit, start, end, _, shift_deg, magnetised = bank[0]
         high, low = (self.builder.nodes[self.nodes[winding.bus]] for winding in (start, end))
-        starts, ends = ("".join(leg[side].phases for leg in bank) + passing for side in (1, 2))
+        starts = "".join(leg.start.phases for leg in bank) + passing
+        ends = "".join(leg.end.phases for leg in bank) + passing
         count = len(set(starts))
         is_lumped = min(high.kv, low.kv) < LOW_VOLTAGE_KV
         phases = paired_phases(starts, starts if is_lumped else ends)
