@@ -23,6 +23,9 @@ def run(
     v_min: LowestVoltage = 0.9,
     v_max: HighestVoltage = 1.1,
     as_json: Json = False,
+    fault_levels: Annotated[
+        bool, typer.Option("--fault-levels", help="Also give each node's three-phase fault current, by IEC 60909.")
+    ] = False,
 ) -> None:
     """Show one state's losses, voltages, loadings and unsupplied nodes, by AC load flow."""
     from planets.files.reading import read_network
@@ -36,6 +39,6 @@ def run(
     snapshot = Snapshot(read, changed_state(read, opened or [], closed or []), slot, (v_min, v_max), spread)
     print_warnings(read)
     if as_json:
-        print_json(flow_json(snapshot))
+        print_json(flow_json(snapshot, fault_levels))
     else:
-        print_lines(flow_lines(snapshot))
+        print_lines(flow_lines(snapshot, fault_levels))

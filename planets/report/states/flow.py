@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from planets.losses.study import in_order
+from planets.network.fault_levels import FaultLevels
 from planets.network.interval import UNBOUNDED, Ranges
+from planets.network.limits import Breach
 from planets.network.model import Floats
 from planets.report.states.printing import aligned, demand_words, fact, first_few, section
 from planets.report.states.snapshot import Snapshot
@@ -16,14 +18,17 @@ from planets.words import counted, listing
 _SHOWN = 5
 
 
-def flow_json(snapshot: Snapshot) -> dict[str, Any]:
+def flow_json(snapshot: Snapshot, fault_levels: bool = False) -> dict[str, Any]:
     network, flow = snapshot.network, snapshot.flow
     nodes, branches = [node.id for node in network.nodes], [branch.id for branch in network.branches]
     loading = np.where(np.isfinite(network.max_a), flow.loading, np.nan)
+    levels = FaultLevels(network) if fault_levels else None
     facts = {
         "slot": snapshot.slot,
         "open": in_order(network, snapshot.state.open),
         "converged": flow.converged,
+        "collapsed": flow.collapsed,
+        "three_phase": network.three_phase,
         "radial": not snapshot.loops,
         "loss_kw": flow.loss_kw,
         "min_v_pu": flow.min_v_pu,
@@ -32,12 +37,15 @@ def flow_json(snapshot: Snapshot) -> dict[str, Any]:
         "supplied_kw": snapshot.demand_kw(snapshot.live),
         "unsupplied_kw": snapshot.demand_kw(snapshot.unsupplied),
         "unsupplied": [nodes[n] for n in snapshot.unsupplied],
-        "breaches": [asdict(breach) for breach in snapshot.limits.breaches(flow)],
-        "notes": list(snapshot.notes()),
+        "breaches": [asdict(breach) for breach in _breaches(snapshot, levels)],
+        "notes": list(_notes(snapshot, levels)),
         "v_pu": dict(zip(nodes, flow.v_pu.tolist(), strict=True)),
+        "v_high_pu": dict(zip(nodes, flow.v_high_pu.tolist(), strict=True)),
         "current_a": dict(zip(branches, flow.current_a.tolist(), strict=True)),
         "loading": dict(zip(branches, loading.tolist(), strict=True)),
     }
+    if levels:
+        facts["ik_ka"] = dict(zip(nodes, levels.solve(snapshot.state).tolist(), strict=True))
     if ranges := snapshot.ranges:
         volts, amps = (np.column_stack([r.low, r.high]).tolist() for r in (ranges.v_pu, ranges.current_a))
         breaches = ranges.breaches(snapshot.limits)
@@ -52,7 +60,7 @@ def flow_json(snapshot: Snapshot) -> dict[str, Any]:
     return facts
 
 
-def flow_lines(snapshot: Snapshot) -> Iterator[str]:
+def flow_lines(snapshot: Snapshot, fault_levels: bool = False) -> Iterator[str]:
     network, flow, normal = snapshot.network, snapshot.flow, snapshot.network.normal
     moves = (("open", snapshot.state.open - normal.open), ("closed", normal.open - snapshot.state.open))
     changes = "; ".join(f"{listing(in_order(network, ids))} {how}" for how, ids in moves if ids)
@@ -69,11 +77,38 @@ def flow_lines(snapshot: Snapshot) -> Iterator[str]:
         yield fact("Highest loading", f"{flow.max_loading:.0%}" if np.isfinite(network.max_a).any() else "no ratings")
         yield from section("Lowest voltages", aligned(_voltages(snapshot)))
         yield from section("Most loaded", aligned(_currents(snapshot)))
-    yield from section("Outside the limits", first_few([str(breach) for breach in snapshot.limits.breaches(flow)]))
+    levels = FaultLevels(network) if fault_levels else None
+    if levels:
+        yield from _fault_levels(snapshot, levels)
+    yield from section("Outside the limits", first_few([str(breach) for breach in _breaches(snapshot, levels)]))
     if snapshot.ranges:
         heading = f"With each demand known to ±{(snapshot.uncertainty or 0) * 100:g}%"
         yield from section(heading, _certainties(snapshot, snapshot.ranges))
-    yield from section("Notes", snapshot.notes())
+    yield from section("Notes", _notes(snapshot, levels))
+
+
+def _breaches(snapshot: Snapshot, levels: FaultLevels | None) -> list[Breach]:
+    """Against the limits as written, whatever the normal state does."""
+    return snapshot.limits.breaches(snapshot.flow) + (levels.breaches(snapshot.state, as_rated=True) if levels else [])
+
+
+def _notes(snapshot: Snapshot, levels: FaultLevels | None) -> Iterator[str]:
+    yield from snapshot.notes()
+    if snapshot.network.three_phase:
+        yield "The network is solved phase by phase. Each voltage and current is that of the worst phase."
+    if levels and levels.unchecked:
+        yield levels.unchecked
+
+
+def _fault_levels(snapshot: Snapshot, levels: FaultLevels) -> Iterator[str]:
+    nodes, now, normal = snapshot.network.nodes, levels.solve(snapshot.state), levels.solve(snapshot.network.normal)
+    rise = np.where(now > 1.001 * normal, now / normal - 1, np.nan)
+    highest = ((nodes[n].id, f"{now[n]:.2f} kA at {nodes[n].kv:g} kV") for n in _largest(now))
+    yield from section("Highest fault levels", aligned(highest))
+    raised = (
+        (nodes[n].id, f"{now[n]:.2f} kA, {rise[n]:.0%} over its normal {normal[n]:.2f} kA") for n in _largest(rise)
+    )
+    yield from section("Fault levels that rise most", aligned(raised))
 
 
 def _unsupplied(snapshot: Snapshot) -> str:
