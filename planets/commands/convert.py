@@ -13,7 +13,7 @@ from planets.words import counted, listing, printable
 if TYPE_CHECKING:
     from planets.files.importers.account import Entry
 
-_MOST_ENTRIES = 20  # under one heading
+_MOST_FINDINGS = 6  # islands, or loops
 
 
 def run(
@@ -56,6 +56,7 @@ def run(
         "Its sheet conversion has this account, with every name.",
         done.backup and f"The workbook that was there is now {done.backup}.",
         done.loops and f"It cannot be planned on until you mend the {counted(done.loops, 'loop')} listed above.",
+        not len(done.network.sources) and "It cannot be planned on until you write yes under source for a node.",
     )
 
 
@@ -67,8 +68,8 @@ def _print(*lines: object) -> None:
 def _account(entries: Sequence["Entry"]) -> Iterator[str]:
     for heading, group in groupby(entries, lambda entry: entry.note.heading):
         texts = [f"{entry.sentence()} {entry.note.remedy}" for entry in group]
-        if len(texts) > _MOST_ENTRIES:
-            texts[_MOST_ENTRIES:] = [f"And {len(texts) - _MOST_ENTRIES:,} more."]
+        if heading in ("Islands", "Loops") and len(texts) > _MOST_FINDINGS:
+            texts[_MOST_FINDINGS - 1 :] = [f"And {len(texts) - _MOST_FINDINGS + 1:,} more."]
         yield heading
         for text in texts:
             yield from textwrap.wrap(text, 116, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)

@@ -20,4 +20,8 @@ def import_network(path: Path) -> Network:
     """What was left out or guessed is in the network's `warnings`. Its topology is not yet validated."""
     if (found := recognise(path)) is None:
         raise refusal(path, "This is not a network of another program.", "Check the path.")
-    return found.read(path).network
+    network = found.read(path).network
+    if not len(network.sources):
+        remedy = "Export it with its infeed; or convert it, and write yes under source for each substation busbar."
+        raise refusal(path, "No node is a source.", remedy)
+    return network

@@ -25,6 +25,7 @@ from planets.files.tables.writing import network_grids
 from planets.network.model import Network
 from planets.network.validation import network_problems
 
+_TO_MEND = ("normal", "source")  # loops and a missing source: the workbook is where the user can mend them
 _IN_TABLES = Note("Read", "In the tables")
 _ACCOUNT = Layout(
     "conversion",
@@ -40,7 +41,7 @@ _ACCOUNT = Layout(
 class Conversion:
     network: Network
     account: list[Entry]
-    loops: int  # of the normal state; the workbook is where the user can mend them
+    loops: int  # of the normal state
     workbook: Path
     backup: Path | None
 
@@ -52,12 +53,11 @@ def convert(source: Path, target: Path, layer_map: str = "", amendments: Path | 
     if amendments:
         network = amend(network, amendments, account)
     problems = network_problems(network)
-    if any(problem.column != "normal" for problem in problems):
+    if any(problem.column not in _TO_MEND for problem in problems):
         raise InputError(problems)
-    entries = review(network, account, problems)
-    return Conversion(
-        network, entries, len(problems), *_write(target, [*network_grids(network), _account_grid(entries)])
-    )
+    loops = [problem for problem in problems if problem.column == "normal"]
+    entries = review(network, account, loops)
+    return Conversion(network, entries, len(loops), *_write(target, [*network_grids(network), _account_grid(entries)]))
 
 
 def write_draft_map(source: Path, target: Path) -> tuple[Path, Path | None]:

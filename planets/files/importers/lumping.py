@@ -41,7 +41,7 @@ def feeding_transformers(builder: NetworkBuilder) -> dict[str, Branch]:
 
 
 def lump_low_voltage(builder: NetworkBuilder) -> None:
-    """The transformers' losses count as demand. Those of the low-voltage lines are not counted."""
+    """The transformers' losses are counted, but not those of the low-voltage lines."""
     low = {id: node for id, node in builder.nodes.items() if node.kv < LOW_VOLTAGE_KV}
     feeding = feeding_transformers(builder)
     for capacitor in (each for each in builder.capacitors if each.node in low and each.on):
@@ -62,9 +62,12 @@ def lump_low_voltage(builder: NetworkBuilder) -> None:
         at, kv = _primary(builder, transformer), builder.nodes[transformer.to_node].kv
         share = len(transformer.phases or PHASES) / 3
         builder.add_shunt(at, complex(transformer.g_us, -transformer.b_us) * share * kv**2 / 1e3)
+        loss = complex(transformer.r_ohm, transformer.x_ohm) * abs(kva / kv) ** 2 / share / 1e3
         if kva.real > 0:
-            loss = complex(transformer.r_ohm, transformer.x_ohm) * abs(kva / kv) ** 2 / share / 1e3
             builder.add_demand(at, loss, customers=0, legs=_primary_legs(transformer))
+        elif loss.real < (node := builder.nodes[at]).gen_kw:
+            builder.nodes[at] = replace(node, gen_kw=node.gen_kw - loss.real, gen_kvar=node.gen_kvar - loss.imag)
+            builder.split.add(at, _primary_legs(transformer), generation=-loss)
         builder.nodes[at] = replace(builder.nodes[at], name=builder.nodes[at].name or transformer.id)
         builder.note(_LUMPED, f"{transformer.id} at {at}")
     builder.remove_nodes(low.keys())

@@ -8,6 +8,7 @@ from planets.errors import Problem
 from planets.files.importers.account import Account, Entry, Heading, Note
 from planets.network.model import Network, Node
 from planets.network.topology import components, live_nodes
+from planets.network.upstream import upstream_grid
 from planets.words import counted, listing
 
 _ISLAND_REMEDY = "Look for a missing branch, or a switch that should be closed."
@@ -16,7 +17,7 @@ _ISLAND_REMEDY = "Look for a missing branch, or a switch that should be closed."
 def review(network: Network, account: Account, loops: Sequence[Problem]) -> list[Entry]:
     """In the order of the headings. Islands, loops and ratings are always there, if only to say that all is well."""
     entries = [*_read(network, account), *account.entries, *_islands(network), *_ratings(network)]
-    entries += [Entry(Note("Loops", loop.message, loop.remedy)) for loop in loops] or [Entry(Note("Loops", "None."))]
+    entries += _loops(network, loops)
     return sorted(entries, key=lambda entry: get_args(Heading).index(entry.note.heading))
 
 
@@ -57,6 +58,16 @@ def _islands(network: Network) -> Iterator[Entry]:
         yield Entry(Note("Islands", message), tuple(node.id for island in empty for node in island))
     if not islands:
         yield Entry(Note("Islands", "None."))
+
+
+def _loops(network: Network, loops: Sequence[Problem]) -> Iterator[Entry]:
+    yield from (Entry(Note("Loops", loop.message, loop.remedy)) for loop in loops)
+    if grid := upstream_grid(network):
+        levels = listing(f"{kv:g}" for kv in sorted(set(network.kv[grid.nodes].tolist()), reverse=True))
+        size = counted(int(grid.nodes.sum()), "node")
+        yield Entry(Note("Loops", f"The grid at {levels} kV is meshed. Its {size} are kept as they are in every plan."))
+    if not loops:
+        yield Entry(Note("Loops", "None below it." if grid else "None."))
 
 
 def _ratings(network: Network) -> Iterator[Entry]:

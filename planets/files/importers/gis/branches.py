@@ -48,7 +48,7 @@ class Branches:
     def add_all(self, links: list[Link], doubtful: Collection[Link]) -> None:
         """Switches come first: where two ids clash, the one on a switching sheet stays as it is."""
         parts, seen = Counter(link.feature for link in links), Counter[Feature]()
-        for link in sorted(links, key=lambda link: not link.is_switch):
+        for link in sorted(links, key=lambda link: (not link.is_switch, link.offset)):
             seen[link.feature] += 1
             id = link.feature.id
             if parts[link.feature] > 1:

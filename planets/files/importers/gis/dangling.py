@@ -67,8 +67,9 @@ class Dangling:
         near = self._line_ends.within(self._wiring.positions[node], snap_m)
         found = [each for each in near if each in self._wiring.at and self._may_join(node, each)]
         if len({self._parts[each] for each in found}) == 1:
-            self._account.note(_REJOINED, f"{node} to {found[0]}")
-            self._merge(node, found[0])
+            lost, kept = (found[0], node) if self._parts[node] in self._fed else (node, found[0])
+            self._account.note(_REJOINED, f"{lost} to {kept}")
+            self._merge(lost, kept)
 
     def _may_join(self, one: str, other: str) -> bool:
         parts = {self._parts[one], self._parts[other]}

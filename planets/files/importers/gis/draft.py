@@ -10,7 +10,7 @@ from planets.files.importers.gis.columns import ONLY, TABLES
 from planets.files.importers.gis.layer_map import BDGD, MAP, Reading, read_map, resolve
 from planets.files.importers.gis.layers import Layer, open_layers
 from planets.files.sheets.sheet import Cell, key, shown
-from planets.files.tables.headers import meaning, resembles
+from planets.files.tables.headers import meaning
 from planets.files.tables.layout import Layout
 from planets.files.tables.template import Grid
 
@@ -48,11 +48,11 @@ def _rows_of(reading: Reading) -> Iterator[list[Cell]]:
 
 def _table_of(layer: Layer) -> str | None:
     """By its name; failing that, what is drawn as lines is lines."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", layer.name)
+    words = {key(layer.name), *map(key, re.split(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])", layer.name))} - {""}
     drawn_as_lines = "Line" in layer.geometry
     for name in ("switches", "lines") if drawn_as_lines else (each for each in TABLES if each != "settings"):
-        names = [each.removesuffix(ending) for each in TABLES[name].names for ending in ("", "s", "es")]
-        if resembles(words, names) and not (name == "lines" and "Point" in layer.geometry):
+        names = {key(each).removesuffix(ending) for each in TABLES[name].names for ending in ("", "s", "es")}
+        if words & names and not (name == "lines" and "Point" in layer.geometry):
             return name
     return "lines" if drawn_as_lines else None
 

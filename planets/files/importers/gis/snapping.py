@@ -87,7 +87,7 @@ class Snapping:
         span, there = foot(line.shape, point)
         before, after = np.append(line.shape[: span + 1], there), np.append(there, line.shape[span + 1 :])
         share = line.share * length(after) / length(line.shape)
-        rest = Link(line.feature, line.table, [node, line.ends[1]], after, share)
+        rest = Link(line.feature, line.table, [node, line.ends[1]], after, share, line.offset + line.share - share)
         line.shape, line.share = before, line.share - share
         self._wiring.connect(line, 1, node)
         self._wiring.add(rest)

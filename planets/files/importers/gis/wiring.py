@@ -22,6 +22,7 @@ class Link:
     ends: list[str]
     shape: Complexes  # from the first end to the second
     share: float = 1.0  # of the feature's length
+    offset: float = 0.0  # the share that lies before it
 
     @property
     def is_switch(self) -> bool:

@@ -1,0 +1,1 @@
+"""Importing, on generated networks that are written in other programs' formats."""
