@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
 from scipy.cluster.hierarchy import DisjointSet
@@ -31,10 +31,23 @@ def trace(around: Around, seeds: Iterable[int], passes: Callable[[Link], bool]) 
 
 
 class FeederGroup:
-    """The feeders that a group of operations joins. Sources are ideal, so groups are sequenced one by one."""
+    """The feeders that a group of operations joins. Sources are ideal, so groups are sequenced one by one.
 
-    def __init__(self, sections: Sections, links: Sequence[Link], before: State, after: State) -> None:
-        self.sections = sections
+    Fault currents do cross a source. `backgrounds` are the states in which the whole network may be when it starts.
+    A large group is sequenced as several smaller ones, of which it is the `whole`.
+    """
+
+    def __init__(
+        self,
+        sections: Sections,
+        links: Sequence[Link],
+        closed: frozenset[Link],
+        moves: Iterable[Link],
+        backgrounds: Iterable[State],
+        whole: "FeederGroup | None" = None,
+    ) -> None:
+        self.sections, self.backgrounds = sections, tuple(dict.fromkeys(backgrounds))
+        self.whole: FeederGroup = whole or self
         self.links = sorted(links, key=lambda link: link.branch)
         self.around: defaultdict[int, list[Link]] = defaultdict(list)
         for link in self.links:
@@ -42,8 +55,8 @@ class FeederGroup:
                 self.around[vertex].append(link)
         self.infeeds = sorted(vertex for vertex in self.around if vertex < 0)
         self.supply: Callable[[frozenset[Link]], Supply] = lru_cache(_STATES_KEPT)(partial(Supply, self))
-        self.start = self.supply(frozenset(link for link in links if link.conducts(before)))
-        self.target = self.supply(frozenset(link for link in links if link.conducts(after)))
+        self.start = self.supply(closed)
+        self.target = self.start.toggled(*moves)
 
     def weight(self, vertices: Iterable[int]) -> int:
         return sum(self.sections[vertex].weight for vertex in vertices)
@@ -58,6 +71,11 @@ class Supply:
 
     def toggled(self, *links: Link) -> "Supply":
         return self.group.supply(self.closed.symmetric_difference(links))
+
+    @property
+    def states(self) -> list[State]:
+        """Of the whole network, one for each background."""
+        return [with_moved(state, self.closed ^ self.group.start.closed) for state in self.group.backgrounds]
 
     @cached_property
     def via(self) -> dict[int, Link]:
@@ -111,6 +129,11 @@ class Supply:
         return max((abs((gap + 180) % 360 - 180) for gap in gaps), default=0.0)
 
 
+def with_moved(state: State, links: Iterable[Link]) -> State:
+    """Generators are left as they are."""
+    return replace(state, open=state.open.symmetric_difference(link.id for link in links if not link.placement))
+
+
 def feeder_groups(
     sections: Sections, before: State, after: State, also: frozenset[str] = frozenset()
 ) -> list[FeederGroup]:
@@ -134,5 +157,7 @@ def feeder_groups(
         if link not in taken:
             links = grown(list(link.ends)) or [link]
             taken.update(links)
-            found.append(FeederGroup(sections, links, before, after))
+            closed = frozenset(link for link in links if link.conducts(before))
+            moves = [link for link in links if link.conducts(after) != (link in closed)]
+            found.append(FeederGroup(sections, links, closed, moves, (before, with_moved(after, moves))))
     return found

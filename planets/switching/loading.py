@@ -10,6 +10,7 @@ from math import inf
 
 import numpy as np
 
+from planets.network.fault_levels import FaultLevels
 from planets.network.flow import LoadFlow, PartFlow
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU, Breach
 from planets.network.model import Complexes, Floats, Ints, Mask
@@ -19,6 +20,7 @@ from planets.week.model import Settings
 
 SHORT_CIRCUIT_A = 1e4  # the limit of an unrated branch: a parallel that drives more joins two unequal sources
 _POWER_TOLERANCE_KVA = 1e-2
+_FAULT_TOLERANCE_KA = 1e-6
 
 # Every limit is an upper bound on one measure of one element. A key is `element * _MEASURES + measure`.
 _CURRENT, _LOW_VOLTAGE, _HIGH_VOLTAGE, _OUTPUT, _INTAKE = range(_MEASURES := 5)
@@ -52,6 +54,7 @@ class LimitCheck:
 
     sections: Sections
     load_flow: LoadFlow
+    fault_levels: FaultLevels
     settings: Settings
     demands: Complexes
     ratings_kva: Mapping[str, float] = field(default_factory=dict)
@@ -74,21 +77,47 @@ class LimitCheck:
             judged &= self._admit(solved, limits, trace(self.sections.around, fed, lambda k: not k.normally_open))
             caution = self._caution(solved, limits)
         if _beyond(solved, limits).any():
-            for other in (supply.group.start, supply.group.target, *forced):
+            whole = supply.group.whole
+            for other in (whole.start, *forced):
                 judged &= self._admit(solved, limits, _feeders(other, vertices))
+            judged &= self._admit(solved, limits, _feeders(whole.target, vertices), chosen=True)
         failing = _beyond(solved, limits).any(axis=1)
         if (failing & judged).any() or failing.all():
             return Loading(breach=self._worst(solved, limits, row=int(np.argmax(failing * (1 + judged)))))
         loading = solved.flow.current_a / self.sections.network.max_a[solved.flow.branches]
         return Loading(float(np.nanmax(loading, initial=0.0)), float(np.nanmin(solved.flow.v_pu)), caution=caution)
 
-    def _admit(self, solved: _Solved, limits: Floats, part: tuple[list[int], list[Link]]) -> Mask:
-        """Widen `limits` to what the same elements see in another state. Returns the demands that state can meet."""
+    def fault_breach(self, supply: Supply, link: Link) -> str:
+        """The fault rating that is broken once a link is closed, if any. One that was broken may get no worse."""
+        if link.placement:
+            return ""
+        near = self.sections.network.ends[link.branch]
+        start = supply.group.whole.backgrounds[0]
+        for state in supply.states:
+            if breaches := self.fault_levels.breaches(state, near):
+                before = {breach.element: breach.value for breach in self.fault_levels.breaches(start)}
+                if worse := [b for b in breaches if b.value > before.get(b.element, 0) + _FAULT_TOLERANCE_KA]:
+                    return str(worse[0])
+        return ""
+
+    def fault_level_ka(self, supply: Supply, link: Link) -> float | None:
+        """At a closed switch; None if the sources' short-circuit power is not known."""
+        levels = (self.fault_levels.at_switch(state, link.branch) for state in supply.states)
+        return max((level for level in levels if level is not None), default=None)
+
+    def _admit(self, solved: _Solved, limits: Floats, part: tuple[list[int], list[Link]], chosen: bool = False) -> Mask:
+        """Widen `limits` to what the same elements see in another state. Returns the demands that state can meet.
+
+        A state that somebody has `chosen` is no excuse for a missing phase, which shows as a voltage of 0.
+        """
         if not part[1]:
             return np.ones(len(limits), dtype=bool)
         other = self._solve(*part)
         _, mine, theirs = np.intersect1d(solved.keys, other.keys, return_indices=True)
-        limits[:, mine] = np.fmax(limits[:, mine], other.values[:, theirs])
+        values = other.values[:, theirs]
+        if chosen:
+            values = np.where((other.keys[theirs] % _MEASURES == _LOW_VOLTAGE) & (values == 0), -inf, values)
+        limits[:, mine] = np.fmax(limits[:, mine], values)
         return np.asarray(np.isfinite(other.values).all(axis=1))
 
     def _caution(self, solved: _Solved, limits: Floats) -> str:
@@ -112,7 +141,7 @@ class LimitCheck:
             output = flow.infeed_kva[:, : len(units)]
             elements = (flow.branches, flow.nodes, flow.nodes, sites, sites)
             keys = np.concatenate([element * _MEASURES + measure for measure, element in enumerate(elements)])
-            values = np.hstack([flow.current_a, -flow.v_pu, flow.v_pu, np.abs(output), -output.real])
+            values = np.hstack([flow.current_a, -flow.v_pu, flow.v_high_pu, np.abs(output), -output.real])
             self._solved[key] = _Solved(flow, [unit.id for unit in units], keys, values)
         return self._solved[key]
 
@@ -120,7 +149,7 @@ class LimitCheck:
         rated_a, nodes = self.sections.network.max_a[solved.flow.branches], len(solved.flow.nodes)
         limits: Sequence[Floats | list[float]] = (
             np.where(np.isfinite(rated_a), rated_a * overload, SHORT_CIRCUIT_A),
-            np.full(nodes, -self.settings.v_min),
+            np.full(nodes, -max(self.settings.v_min, 10 * VOLTAGE_TOLERANCE_PU)),
             np.full(nodes, self.settings.v_max),
             [self.ratings_kva.get(unit, inf) for unit in solved.units],
             np.zeros(len(solved.units)),
@@ -131,7 +160,7 @@ class LimitCheck:
         network, values, limits = self.sections.network, solved.values[row], all_limits[row]
         beyond = _beyond(solved, all_limits)[row]
         if not np.isfinite(values).all():
-            return str(Breach("collapse"))
+            return str(Breach.failure(bool(solved.flow.collapsed[row])))
         k = max(np.flatnonzero(beyond), key=lambda k: (values[k] - limits[k]) / max(abs(limits[k]), 1.0))
         element, measure = divmod(int(solved.keys[k]), _MEASURES)
         if measure == _CURRENT:

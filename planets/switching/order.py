@@ -71,7 +71,7 @@ class Order:
         return (self.group.start.live & self.group.target.live) - self.supply.live
 
     def then(self, *links: Link, reason: str = "") -> "Order":
-        """Operate these links in turn. A order that was refused stays as it is."""
+        """Operate these links in turn. An order that was refused stays as it is."""
         order = self
         for link in links:
             order = order if order.refusal else order._operate(link, reason)
@@ -79,7 +79,7 @@ class Order:
 
     def can_stand(self, supply: Supply, *, for_long: bool = True) -> bool:
         """Whether a state on the way is radial and, if it is to stand for long, within the continuous ratings."""
-        if supply in (self.group.start, self.group.target):
+        if supply in (self.group.whole.start, self.group.whole.target):
             return not supply.parallels
         return not supply.parallels and not (for_long and self.limits.judge(supply, supply.live, overload=1.0).breach)
 
@@ -90,6 +90,9 @@ class Order:
         refusal = self._device_refusal(link, after)
         if link in after.closed:
             refusal = self._closing_refusal(link, after) or _parallel_refusal(self.supply, after) or refusal
+        if not refusal and link in after.closed and self.supply.live_ends(link):
+            breach = self.limits.fault_breach(after, link)
+            refusal = breach and f"with {link.id} closed, {breach}"
         if refusal:
             return replace(self, refusal=refusal)
         loading = Loading()
@@ -109,7 +112,7 @@ class Order:
 
     def _tripped(self) -> Iterator[Supply]:
         """What is left when each fault has been cut out, and when all have."""
-        start = self.group.start
+        start = self.group.whole.start
         for faults in (*((border,) for border in self.faults), self.faults):
             yield start.toggled(*(link for link in start.closed if _borders(link, faults)))
 

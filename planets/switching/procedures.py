@@ -1,4 +1,4 @@
-"""The moves an operator knows. Each offers options to go on from a order, the best first; some will have been refused.
+"""The moves an operator knows. Each offers options to go on from an order, the best first; some will have been refused.
 
 Every move leaves fewer disconnectors to operate, or else as many and fewer switches, so any run of moves ends.
 """

@@ -60,6 +60,8 @@ class Sections:
 
         for node, vertex in zip(network.nodes, self.of, strict=True):
             _add_node(self[vertex], node)
+        for capacitor in network.capacitors:
+            self[self.of[network.node_index[capacitor.node]]].idle_a = inf
         angles = _normal_angles(network)
         for b, (branch, (start, end)) in enumerate(zip(network.branches, network.ends.tolist(), strict=True)):
             if branch.g_us or branch.b_us:
@@ -96,7 +98,7 @@ class Sections:
             breaks_load=branch.operable and branch.breaks_load,
             parallel=branch.parallel,
             normally_open=branch.normally_open,
-            shift_deg=angle_deg - branch.shift_deg,
+            shift_deg=angle_deg - branch.shift_deg if branch.normally_open else 0.0,
         )
         for vertex in set(ends):
             self.around[vertex].append(link)
@@ -111,7 +113,10 @@ def _add_node(section: Section, node: Node) -> None:
 
 
 def _normal_angles(network: Network) -> dict[int, float]:
-    """Each node's phase at no load. A part that is normally dead takes it from the first tie that reaches it."""
+    """Each node's phase at no load. A part that is normally dead takes it from the first tie that reaches it.
+
+    Sources that a meshed grid joins take it from the first of them: what they differ by is for the load flow to judge.
+    """
     angles: defaultdict[int, float] = defaultdict(float)
     if not any(node.angle_deg for node in network.nodes) and not any(b.shift_deg for b in network.branches):
         return angles

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from planets.network.fault_levels import FaultLevels
 from planets.network.flow import LoadFlow
 from planets.network.model import Complexes, Network, Placement, State
 from planets.plan.model import Step
+from planets.switching.decomposition import safe_order
 from planets.switching.errors import NoSafeOrderError
 from planets.switching.groups import feeder_groups
 from planets.switching.loading import LimitCheck
 from planets.switching.order import Order
 from planets.switching.sections import Sections
-from planets.switching.strategies import best_order, hold_point
+from planets.switching.strategies import hold_point
 from planets.switching.wording import Isolations, describe, with_isolations
 from planets.week.model import Generator, Settings
 from planets.words import listing
@@ -51,6 +54,7 @@ class Sequencer:
         self.network, self.settings = network, settings
         self.sections = Sections(network)
         self.load_flow = load_flow or LoadFlow(network)
+        self.fault_levels = FaultLevels(network)
         self._ratings_kva = {unit.id: unit.rating_kva for unit in generators}
 
     def switching(
@@ -78,11 +82,11 @@ class Sequencer:
         isolating: list[Step] = []
         for group in feeder_groups(self.sections, before, after):
             start = Order(limits, group.start, isolations.faults, fixed=fixed, no_parallel=no_parallel)
-            order = best_order(start)
+            order = safe_order(start)
             if order.refusal and isolations.ganged:  # planned work can be declined; a fault cannot
-                order = best_order(replace(start, ganged=isolations.ganged))
+                order = safe_order(replace(start, ganged=isolations.ganged))
             _refuse_unfinished(order, isolations)
-            steps, split = list(describe(order.operations, isolations)), hold_point(order, held=held)
+            steps, split = _worded(order, isolations), hold_point(order, held=held)
             restoring += steps[:split]
             isolating += steps[split:]
         steps = with_isolations(restoring + isolating, isolations, self.network)
@@ -104,9 +108,7 @@ class Sequencer:
                     order = replace(order, refusal=f"{link.id} is in that position already")
                 order = order.then(link, reason=steps[k].reason.removesuffix(".") or "the steps come in this order")
             _refuse_unfinished(order, isolations)
-            for (k, _), operation, step in zip(
-                own, order.operations, describe(order.operations, isolations), strict=True
-            ):
+            for (k, _), operation, step in zip(own, order.operations, _worded(order, isolations), strict=True):
                 judged[k] = Judged(
                     replace(step, serves=steps[k].serves or step.serves), not order.can_stand(operation.after)
                 )
@@ -114,11 +116,24 @@ class Sequencer:
         return [Judged(step, judged[k].brief) for k, step in zip(sorted(judged), worded, strict=True)]
 
     def limits(self, demands: Complexes) -> LimitCheck:
-        return LimitCheck(self.sections, self.load_flow, self.settings, np.atleast_2d(demands), self._ratings_kva)
+        return LimitCheck(
+            self.sections, self.load_flow, self.fault_levels, self.settings, np.atleast_2d(demands), self._ratings_kva
+        )
 
     def _refuse_locked(self, switches: frozenset[str], isolations: Isolations) -> None:
         if locked := frozenset(switch for switch in switches if not self.network.branch(switch).operable):
             raise NoSafeOrderError(f"{listing(sorted(locked))} may not be operated.", locked, isolations.slot)
+
+
+def _worded(order: Order, isolations: Isolations) -> list[Step]:
+    steps = []
+    for _, run in groupby(order.operations, key=lambda operation: operation.before.group):
+        operations = list(run)
+        for operation, step in zip(operations, describe(operations, isolations), strict=True):
+            parallels = operation.after.parallels > operation.before.parallels
+            level = order.limits.fault_level_ka(operation.after, operation.link) if parallels else None
+            steps.append(replace(step, fault_level_ka=level))
+    return steps
 
 
 def _operated(step: Step) -> Placement | str:

@@ -1,5 +1,6 @@
 """The order of a group's operations: a few strategies are tried out, and the gentlest result is kept."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
@@ -21,6 +22,7 @@ _RESTORE_LAST = (
     procedures.restore,
     *_LAST_RESORTS,
 )
+_PLAIN = (*_ALWAYS, procedures.restore, procedures.transfer, procedures.switch_out)
 _ALL_DEAD = (*_ALWAYS, procedures.assemble_dead, procedures.relieve_beside_dead, *_UNLOAD_FIRST)
 
 # A strategy is a list of moves: at each turn, the first that is allowed is made.
@@ -43,14 +45,17 @@ _STRATEGIES: tuple[tuple[Procedure, ...], ...] = (
 _OPERATIONS_TRIED = 3000
 
 
-def best_order(start: Order) -> Order:
-    """The finished order that interrupts the fewest customers. If none finishes, the first, with a refusal."""
+def best_order(start: Order, *, thorough: bool = True) -> Order:
+    """The finished order that interrupts the fewest customers. If none finishes, the first, with a refusal.
+
+    Only if it is `thorough` does it go on to the last resorts, which are slow, and may switch off whole feeders.
+    """
     tried = []
     for strategy in _STRATEGIES:
         tried.append(order := _follow(start, strategy))
-        if not order.pending and _penalties(order) == (0, 0, 0, 0):
+        if is_smooth(order):
             return order
-    if all(order.pending for order in tried):
+    if thorough and all(order.pending for order in tried):
         tried += [_follow(blackout, _ALL_DEAD) for blackout in _blackouts(start)]
         tried += _searched(start)
     if finished := [order for order in tried if not order.pending]:
@@ -59,21 +64,36 @@ def best_order(start: Order) -> Order:
     return replace(stuck, refusal=next(filter(None, (stuck.then(link).refusal for link in stuck.pending)), "no order"))
 
 
+def plain_order(start: Order) -> Order:
+    """By make-before-break transfers and plain openings and closings alone. It may be left unfinished."""
+    return _follow(start, _PLAIN)
+
+
+def is_smooth(order: Order) -> bool:
+    """Whether it is finished, with no interruption, no double parallel and no extra operation."""
+    return not order.pending and not any(_penalties(order))
+
+
 def hold_point(order: Order, *, held: bool) -> int:
     """After how many operations restoring is done, and nobody has been cut off yet.
 
     A state that is `held` through a gap in the calendar must keep to the continuous ratings.
     """
-    group = order.group
-    states = [group.start, *(operation.after for operation in order.operations)]
+    group, operations = order.group, order.operations
+    drawbacks = [(0, 0, 0)]  # against the start: customers cut off, customers still to restore, switches off normal
+    for operation in operations:
+        dropped, picked_up = operation.dropped, operation.after.live - operation.before.live
+        cut, owed = (
+            group.weight(dropped & s.live) - group.weight(picked_up & s.live) for s in (group.start, group.target)
+        )
+        away = 1 if operation.closes == operation.link.normally_open else -1
+        drawbacks.append((drawbacks[-1][0] + cut, drawbacks[-1][1] + owed, drawbacks[-1][2] + away))
 
-    def drawbacks(k: int) -> tuple[int, int, int]:
-        live, closed = states[k].live, states[k].closed
-        off_normal = sum((link in closed) == link.normally_open for link in group.links)
-        return group.weight(group.start.live - live), group.weight(group.target.live - live), off_normal
+    def can_stand(k: int) -> bool:
+        moved = Counter(operation.link for operation in operations[:k])
+        return order.can_stand(group.start.toggled(*(link for link in moved if moved[link] % 2)), for_long=held)
 
-    best_first = sorted(range(len(states)), key=drawbacks)
-    return next((k for k in best_first if order.can_stand(states[k], for_long=held)), 0)
+    return next(filter(can_stand, sorted(range(len(drawbacks)), key=drawbacks.__getitem__)), 0)
 
 
 def _follow(order: Order, strategy: tuple[Procedure, ...]) -> Order:
