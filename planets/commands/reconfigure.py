@@ -25,6 +25,9 @@ def run(
         list[str] | None,
         typer.Option(metavar="PLACE", help="Isolate a branch or node, and restore supply round it; repeatable."),
     ] = None,
+    fewest_operations: Annotated[
+        bool, typer.Option("--fewest-operations", help="With --isolate: restore supply quickly, whatever the losses.")
+    ] = False,
     max_operations: Annotated[
         int | None, typer.Option(metavar="N", help="Move at most N switches, and show what fewer would save.")
     ] = None,
@@ -58,7 +61,10 @@ def run(
     from planets.report.states.saving import destinations, write_results
     from planets.report.states.summary import Summary
 
-    if problems := _conflicts(max_operations, new_switches, slot_hours, list_all=list_all):
+    problems = _conflicts(max_operations, new_switches, slot_hours, list_all=list_all)
+    if fewest_operations and (new_switches or not isolate):
+        problems.append(Problem("--fewest-operations goes with --isolate, and without --new-switches."))
+    if problems:
         raise InputError(problems)
     read = read_network(network)
     page_file, network_file = destinations(network, out, save)
@@ -77,6 +83,7 @@ def run(
         time_limit=time_limit * 2 / 3 if time_limit and more_to_do else time_limit,
         seed=seed,
         candidates=candidates,
+        fewest_operations=fewest_operations,
     )
     left = None if deadline is None else deadline - time.monotonic()
     summary = Summary(

@@ -7,7 +7,7 @@ import numpy as np
 from planets.losses.auto import Search
 from planets.losses.exchange import Budget
 from planets.losses.method import Options
-from planets.losses.nearby import BRIEF, THOROUGH, explore, retreat
+from planets.losses.nearby import BRIEF, THOROUGH, backward_elimination, explore
 from planets.losses.reconfigure import Reconfiguration
 from planets.losses.reduction import Reduction
 from planets.losses.study import Verdict, in_order
@@ -48,7 +48,9 @@ def rank_states(
     listed = sorted([*listed, *[result] * missed], key=lambda verdict: (verdict.cost, verdict.operations))
 
     savings = [unmoved]
-    ways_back = [] if nearby.complete or not grid.start else retreat(grid, reduction.ties(result.state), options)
+    ways_back = (
+        [] if nearby.complete or not grid.start else backward_elimination(grid, reduction.ties(result.state), options)
+    )
     contenders = [*(study.judge(reduction.state(ties)) for ties in {*firsts.values(), *ways_back}), result]
     for verdict in sorted(contenders, key=lambda verdict: (verdict.operations, verdict.cost)):
         if verdict.cost < savings[-1].cost:

@@ -17,7 +17,7 @@ from typing import Self
 import numpy as np
 
 from planets.losses.grid import Grid, Ties
-from planets.losses.loops import Loop, LoopBook
+from planets.losses.loops import FundamentalLoops, Loop
 from planets.losses.sweep import Radial
 from planets.network.model import Complexes, Floats, Ints
 
@@ -41,21 +41,21 @@ class Budget:
         return self.limit - int(self.prices[list(ties)].sum())
 
 
-class Exchanger:
+class BranchExchange:
     """A radial state that can be changed one exchange at a time. `change` adds up the estimates."""
 
-    def __init__(self, book: LoopBook, radial: Radial, budget: Budget | None = None) -> None:
-        self.book, self.budget = book, budget
-        self.loops = book.tie_loops(radial)
+    def __init__(self, basis: FundamentalLoops, radial: Radial, budget: Budget | None = None) -> None:
+        self.basis, self.budget = basis, budget
+        self.loops = basis.tie_loops(radial)
         self.spare = budget.spare(radial.ties) if budget else 0
-        self.looked_at = 0
-        self._one_slot = len(book.grid.shares) == 1
-        self._size = np.abs if self._one_slot else book.grid.rms
+        self.effort = 0
+        self._one_slot = len(basis.grid.shares) == 1
+        self._size = np.abs if self._one_slot else basis.grid.rms
         self.take_currents(radial)
 
     def take_currents(self, radial: Radial) -> None:
         """Start afresh from the AC load flow of the present state."""
-        currents = np.zeros((2 * self.book.grid.edge_count, radial.current.shape[1]), dtype=complex)
+        currents = np.zeros((2 * self.basis.grid.edge_count, radial.current.shape[1]), dtype=complex)
         currents[radial.arc[1:]], currents[radial.arc[1:] ^ 1] = radial.current[1:], -radial.current[1:]
         self.currents = currents[:, 0] if self._one_slot else currents
         self.change = 0.0
@@ -63,7 +63,7 @@ class Exchanger:
 
     def copy(self) -> Self:
         twin = copy.copy(self)
-        twin.loops, twin.currents, twin.looked_at = self.loops.copy(), self.currents.copy(), 0
+        twin.loops, twin.currents, twin.effort = self.loops.copy(), self.currents.copy(), 0
         return twin
 
     @property
@@ -72,26 +72,28 @@ class Exchanger:
 
     def switches(self, tie: int) -> list[int]:
         """The switches that could open in place of a tie, itself included."""
-        return self.book[self.loops[tie]].switches
+        return self.basis[self.loops[tie]].switches
 
     def likely_switches(self, tie: int, worst: float, most: int = 3) -> list[int]:
         """The most promising switches to open in place of a tie, leaving out those that would change nothing more."""
         switches, changes = np.array(self.switches(tie)), self.estimates(tie)
         # Switches that would move the same load are alike, unless a cable's charging goes with one of them.
-        keys = zip(np.round(changes / self._scale, 9).tolist(), self.book.grid.charging[switches].tolist(), strict=True)
+        keys = zip(
+            np.round(changes / self._scale, 9).tolist(), self.basis.grid.charging[switches].tolist(), strict=True
+        )
         kinds = dict(zip(keys, switches.tolist(), strict=True))
-        kinds.pop((0, self.book.grid.charging[tie]), None)
+        kinds.pop((0, self.basis.grid.charging[tie]), None)
         return [kinds[key] for key in sorted(kinds, key=itemgetter(0))[:most] if key[0] * self._scale < worst]
 
-    def refunds(self) -> list[tuple[int, int]]:
+    def cheaper_exchanges(self) -> list[tuple[int, int]]:
         """The exchanges that give back some of the budget."""
-        prices = self.budget.prices if self.budget else np.zeros(self.book.grid.edge_count)
+        prices = self.budget.prices if self.budget else np.zeros(self.basis.grid.edge_count)
         dear = [tie for tie in self.loops if prices[tie] > 0]
         return [(tie, switch) for tie in dear for switch in self.switches(tie) if prices[switch] < prices[tie]]
 
     def estimates(self, tie: int) -> Floats:
         """What opening each of `switches(tie)` would add to the loss, with a price on overloads."""
-        loop = self.book[self.loops[tie]]
+        loop = self.basis[self.loops[tie]]
         currents = self.currents[loop.arcs]
         mean, choices = loop.weights.dot(currents), currents[: len(loop.switches)]
         changes: Floats = loop.resistance * (self._size(choices - mean) ** 2 - self._size(mean) ** 2)
@@ -102,16 +104,16 @@ class Exchanger:
             changes[prices[loop.switches] > max(self.spare, 0) + prices[tie]] = np.inf
         if loop.rating is not None:
             now = self._penalty(loop, currents[None])
-            hopeful = np.flatnonzero(changes < now)  # the others do not pay, whatever they overload
-            changes[hopeful] += self._penalty(loop, currents - choices[hopeful, None]) - now
-        self.looked_at += 3 + currents.size // 200
+            promising = np.flatnonzero(changes < now)  # the others do not pay, whatever they overload
+            changes[promising] += self._penalty(loop, currents - choices[promising, None]) - now
+        self.effort += 3 + currents.size // 200
         return changes
 
     def exchange(self, tie: int, switch: int) -> list[int]:
         """Close a tie and open a switch on its loop. Returns the other ties whose currents changed."""
         loops = self.loops
-        own, bit = loops.pop(tie), self.book.bit[switch]
-        loop = self.book[own]
+        own, bit = loops.pop(tie), self.basis.bit[switch]
+        loop = self.basis[own]
         currents = self.currents[loop.arcs]
         mean, after = loop.weights.dot(currents), currents - currents[loop.switches.index(switch)]
         self.change += loop.resistance * float(self._size(loop.weights.dot(after)) ** 2 - self._size(mean) ** 2)
@@ -125,7 +127,7 @@ class Exchanger:
         loops[switch] = own
         if self.budget:
             self.spare += int(self.budget.prices[tie] - self.budget.prices[switch])
-        self.looked_at += 3 + len(loops) // 100
+        self.effort += 3 + len(loops) // 100
         return met
 
     def descend(self, ties: Iterable[int]) -> None:
@@ -138,7 +140,7 @@ class Exchanger:
             if switch != tie:
                 waiting.update(dict.fromkeys(self.exchange(tie, switch)))
 
-    def spend(self, ties: Iterable[int]) -> None:
+    def descend_within_budget(self, ties: Iterable[int]) -> None:
         """Descend within the budget. What is spare goes to the best exchange of all, not the first that pays."""
         while True:
             held, self.spare = self.spare, 0
@@ -152,9 +154,9 @@ class Exchanger:
             ties = self.exchange(tie, switch)
 
     def _best_switch(self, tie: int) -> int:
-        loop = self.book[self.loops[tie]]
+        loop = self.basis[self.loops[tie]]
         currents = self.currents[loop.arcs]
-        self.looked_at += 1 + currents.size // 200
+        self.effort += 1 + currents.size // 200
         mean = loop.weights.dot(currents)
         distances = self._size(currents[: len(loop.switches)] - mean)
         best = distances.argmin()
@@ -172,7 +174,7 @@ class Exchanger:
         return bool((loop.rating < np.abs(currents).T).any())
 
     def _penalty(self, loop: Loop, choices: Complexes) -> Floats:
-        self.looked_at += 2 + choices.size // 500
+        self.effort += 2 + choices.size // 500
         peaks = np.abs(choices) if self._one_slot else np.abs(choices).max(axis=2)
         penalty: Floats = _OVERLOAD_PRICE * self._scale * np.maximum(peaks / loop.rating - 1, 0).sum(axis=1)
         return penalty

@@ -28,7 +28,7 @@ class Loop(NamedTuple):
     iron: Floats | None  # what each switch's edge loses with no load, and so saves by standing open
 
 
-class LoopBook(dict[int, Loop]):
+class FundamentalLoops(dict[int, Loop]):
     """A grid's loops by their bits, worked out when first met. Any radial state will do to find the chains."""
 
     def __init__(self, grid: Grid, radial: Radial) -> None:

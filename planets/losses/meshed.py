@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array, diags_array
 
 from planets.losses.grid import Grid, Ties
-from planets.losses.loops import LoopBook
+from planets.losses.loops import FundamentalLoops
 from planets.losses.sweep import Sweep
 from planets.network.linear import Solver, factorised
 from planets.network.model import Complexes, Floats, Ints, Mask
@@ -48,8 +48,8 @@ class Mesh:
         self.grid = grid
         self.closed: Mask = np.ones(grid.edge_count, dtype=bool)
         start = Sweep(grid).solve(grid.start)
-        self._book = LoopBook(grid, start)
-        self._loops = list(self._book.tie_loops(start).values())
+        self._basis = FundamentalLoops(grid, start)
+        self._loops = list(self._basis.tie_loops(start).values())
 
     @property
     def radial(self) -> bool:
@@ -57,12 +57,12 @@ class Mesh:
 
     @property
     def candidates(self) -> Ints:
-        on_loops = np.sort(self._book.edges(reduce(or_, self._loops)))
+        on_loops = np.sort(self._basis.edges(reduce(or_, self._loops)))
         switches: Ints = on_loops[self.grid.switchable[on_loops]]
         return switches
 
     def open(self, switch: int) -> None:
-        bit = self._book.bit[switch]
+        bit = self._basis.bit[switch]
         broken = next(loop for loop in self._loops if loop & bit)
         self._loops = [loop ^ broken if loop & bit else loop for loop in self._loops if loop != broken]
         self.closed[switch] = False

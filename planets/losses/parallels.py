@@ -7,7 +7,7 @@ from planets.losses.meshed import conducting, edge_currents, incidence
 from planets.network.model import Complexes, Floats, Mask
 
 
-def stand_ins(grid: Grid, doubles: list[int], paralleled: Mask) -> tuple[Complexes, Floats]:
+def equivalents(grid: Grid, doubles: list[int], paralleled: Mask) -> tuple[Complexes, Floats]:
     """Impedances and ratings with which the circuits that are left, once the doubles are gone, stand for all.
 
     Each is scaled by the share of the current that it carries with the doubles there.

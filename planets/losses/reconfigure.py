@@ -1,23 +1,21 @@
 """The radial state with the least losses."""
 
 import importlib
-import math
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-import numpy as np
-
 from planets.errors import InputError, Problem, did_you_mean
+from planets.losses.choice import confirmed, restored
 from planets.losses.method import Answer, Method, Options, Proof
 from planets.losses.reduction import Reduction
 from planets.losses.study import Slot, Study, Verdict
 from planets.network.model import Network, State
 from planets.network.radiality import loops, parallel_circuits
-from planets.network.topology import live_nodes
 from planets.plan.model import Step
-from planets.switching.programme import sequence_change
+from planets.switching.sequencer import Sequencer
+from planets.switching.wording import Isolations
 from planets.week.model import Settings
 from planets.words import counted, listing
 
@@ -61,7 +59,9 @@ class Reconfiguration(Verdict):
         Raises NoSafeOrderError.
         """
         study = self.study
-        return sequence_change(study.network, self.start, self.state, study.settings, study.peak_slot)
+        sequencer = Sequencer(study.network, study.settings, load_flow=study.load_flow)
+        demand = study.network.net_kva(study.peak_slot)
+        return sequencer.switching(self.start, self.state, demand, Isolations(study.peak_slot or 1)).steps
 
 
 def reconfigure(
@@ -78,6 +78,7 @@ def reconfigure(
     time_limit: float | None = None,
     seed: int = 0,
     candidates: int | None = None,
+    fewest_operations: bool = False,
 ) -> Reconfiguration:
     """Find the radial state that loses least within ratings and voltage limits; failing that, the least bad one.
 
@@ -92,24 +93,34 @@ def reconfigure(
         time_limit: seconds for the search, which then gives the best state it has. SCIP stops at 300 if None.
         seed: for the random choices of `auto`.
         candidates: how many openings `newton-b` tries at each step.
+        fewest_operations: disregard the losses: restore the most customers within the limits, and move least.
 
     Raises:
         InputError: with every problem in the arguments.
     """
-    if problems := list(_option_problems(method, max_operations, time_limit, candidates)):
+    if problems := list(_option_problems(method, max_operations, time_limit, candidates, fewest=fewest_operations)):
         raise InputError(problems)
+    options = Options.within(time_limit, seed=seed)
     settings = settings or Settings()
     v_min, v_max = settings.v_min if v_min is None else v_min, settings.v_max if v_max is None else v_max
     places = (isolate,) if isinstance(isolate, str) else tuple(isolate)
     study = Study(network, start or network.normal, replace(settings, v_min=v_min, v_max=v_max), slot, places)
+    if fewest_operations:
+        began = time.perf_counter()
+        best, notes = restored(study, time_limit)
+        return _result(study, best, "fewest-operations", notes, time.perf_counter() - began)
+
     solve = _load(method)
     reduction = Reduction(study, spare_lines=max_operations is None)
-    options = Options.within(time_limit, seed=seed, max_operations=reduction.operations_left(max_operations))
-
+    options = replace(
+        options, max_operations=reduction.operations_left(max_operations), candidates=candidates or options.candidates
+    )
     began = time.perf_counter()
-    grid = reduction.grid
-    answer = solve(grid, replace(options, candidates=candidates or options.candidates)) if grid.start else Answer(())
-    return _confirm(reduction, method, answer, time.perf_counter() - began)
+    answer = solve(reduction.grid, options) if reduction.grid.start else Answer(())
+    seconds = time.perf_counter() - began
+    best, notes = confirmed(reduction, answer, max_operations)
+    proof = answer.proof if answer.states and best.state == reduction.state(answer.states[0]) else None
+    return replace(_result(study, best, method, [*answer.notes, *notes], seconds), proof=proof)
 
 
 def _load(method: str) -> Method:
@@ -124,7 +135,11 @@ def _load(method: str) -> Method:
     return solve
 
 
-def _option_problems(method: str, most: int | None, seconds: float | None, candidates: int | None) -> Iterator[Problem]:
+def _option_problems(
+    method: str, most: int | None, seconds: float | None, candidates: int | None, *, fewest: bool
+) -> Iterator[Problem]:
+    if fewest and (method != "auto" or most is not None):
+        yield Problem("The fewest operations go with no other method, and no limit on operations.", "Ask for one.")
     if method not in METHODS:
         yield Problem(f"There is no method {method}.", f"{did_you_mean(method, METHODS)}There are {listing(METHODS)}.")
     elif most is not None and method not in _COUNT_OPERATIONS:
@@ -138,42 +153,20 @@ def _option_problems(method: str, most: int | None, seconds: float | None, candi
         yield Problem("A number of candidates, 1 or more, goes with the method newton-b only.")
 
 
-def _confirm(reduction: Reduction, method: str, answer: Answer, seconds: float) -> Reconfiguration:
-    study = reduction.study
-    best, notes = _choose(reduction, answer)
-    network = study.network
-    cut_off = np.flatnonzero(live_nodes(network, network.normal) & ~live_nodes(network, best.state))
-    unsupplied = tuple(network.nodes[n].id for n in cut_off if network.nodes[n].has_demand)
+def _result(study: Study, best: Verdict, method: str, notes: list[str], seconds: float) -> Reconfiguration:
+    unsupplied = study.unsupplied(best.state)
     return Reconfiguration(
         **vars(best),
         method=method,
         start=study.start,
         initial_loss_kw=study.judge(study.start).loss_kw,
         unsupplied=unsupplied,
-        proof=answer.proof if answer.states and best.state == reduction.state(answer.states[0]) else None,
-        warnings=tuple(_warnings(network, best, unsupplied)),
-        notes=(*answer.notes, *notes),
+        proof=None,
+        warnings=tuple(_warnings(study.network, best, unsupplied)),
+        notes=tuple(notes),
         seconds=seconds,
         study=study,
     )
-
-
-def _choose(reduction: Reduction, answer: Answer) -> tuple[Verdict, list[str]]:
-    """The method's choice, unless the AC load flow finds it outside the limits, or worse than moving no open point."""
-    judge = reduction.study.judge
-    unmoved = judge(reduction.state(reduction.grid.start))
-    if not answer.states:
-        return unmoved, [] if reduction.grid.start else ["There is no other radial state to choose."]
-    best = first = judge(reduction.state(answer.states[0]))
-    if first.breaches:
-        best = min([first, *(judge(reduction.state(ties)) for ties in answer.states[1:])], key=lambda v: v.cost)
-    if best.state != unmoved.state and unmoved.cost <= best.cost:
-        best = unmoved
-    if best.state == first.state:
-        return best, []
-    fault = f"is outside the limits ({first.breaches[0]})" if first.breaches else "is no better than the start"
-    loss = "" if math.isnan(first.loss_kw) else f", with {first.loss_kw:,.2f} kW of losses,"
-    return best, [f"By the AC load flow the method's own choice{loss} {fault}, so it was set aside."]
 
 
 def _warnings(network: Network, best: Verdict, unsupplied: tuple[str, ...]) -> Iterator[str]:

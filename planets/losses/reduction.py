@@ -7,12 +7,13 @@ import numpy as np
 
 from planets.errors import InputError, Problem
 from planets.losses.grid import BASE_KVA, ROOT, Grid, Ties, chords
-from planets.losses.parallels import stand_ins
+from planets.losses.parallels import equivalents
 from planets.losses.study import Study
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
 from planets.network.model import Ints, Mask, State
 from planets.network.radiality import parallel_circuits
 from planets.network.topology import components, live_nodes, zones
+from planets.security.estimate import short_of_phases
 
 
 class Reduction:
@@ -30,6 +31,8 @@ class Reduction:
         )
         self._paralleled = parallel_circuits(network) & self._closed
         self._movable = np.array([b.operable for b in network.branches], dtype=bool) & ~self._paralleled
+        if network.three_phase:
+            self._movable &= self._closed | ~short_of_phases(network).any(axis=1)
         self._owed = live_nodes(network, network.normal) | live_nodes(network, study.start)
         self._reached = self._reach(self._owed | self._unloaded_zones())
         if not spare_lines and (self._reach(self._owed) == self._reached & self._owed).all():
@@ -92,7 +95,7 @@ class Reduction:
         doubles = chords(grid.ends, fixed[np.argsort(grid.z[fixed] != 0, kind="stable")].tolist())
         if not doubles:
             return grid, branches
-        z, rating = stand_ins(grid, doubles, self._paralleled[branches])
+        z, rating = equivalents(grid, doubles, self._paralleled[branches])
         branches = np.delete(branches, doubles)
         return replace(self._grid_of(branches), z=np.delete(z, doubles), rating=np.delete(rating, doubles)), branches
 
@@ -109,12 +112,15 @@ class Reduction:
 
         chosen, ends = [network.branches[b] for b in branches], network.ends[branches]
         kv, ratio = network.kv[ends[:, 1]], np.array([b.ratio for b in chosen], dtype=float)
-        base_ohm, base_a = kv**2 * 1e3 / BASE_KVA, BASE_KVA / np.sqrt(3) / kv
+        phases = network.phase_counts[branches] / 3  # fewer phases carry the same power as more current
+        base_ohm, base_a = kv**2 * 1e3 / BASE_KVA, BASE_KVA / np.sqrt(3) / kv / phases
         turns = np.array([node.v_pu if node.source else 1.0 for node in network.nodes], dtype=float)[ends]
         turns[:, 0] /= ratio
+        # Regulators move the voltages in ways that only the three-phase load flow knows.
+        v_min, v_max = (0.0, 2.0) if network.regulators else (settings.v_min, settings.v_max)
         return Grid(
             ends=number[ends],
-            z=np.array([complex(b.r_ohm, b.x_ohm) for b in chosen], dtype=complex) / base_ohm,
+            z=np.array([complex(b.r_ohm, b.x_ohm) for b in chosen], dtype=complex) / base_ohm / phases,
             turns=turns,
             charging=np.array([complex(b.g_us, b.b_us) for b in chosen], dtype=complex) * base_ohm / 2e6,
             rating=(network.max_a[branches] + CURRENT_TOLERANCE_A / 2) / base_a * np.minimum(ratio, 1),
@@ -123,8 +129,8 @@ class Reduction:
             demand=np.ascontiguousarray(demand.T),
             shares=counts / counts.sum(),
             shunt=np.array([complex(n.shunt_kw, -n.shunt_kvar) for n in network.nodes])[nodes] / BASE_KVA,
-            v_min=settings.v_min - VOLTAGE_TOLERANCE_PU / 2,
-            v_max=settings.v_max + VOLTAGE_TOLERANCE_PU / 2,
+            v_min=v_min - VOLTAGE_TOLERANCE_PU / 2,
+            v_max=v_max + VOLTAGE_TOLERANCE_PU / 2,
         )
 
     def _leave_spare_lines_dead(self, closed: Mask) -> None:

@@ -9,9 +9,12 @@ import numpy as np
 
 from planets.errors import InputError, Problem, did_you_mean
 from planets.losses.sweep import VOLTAGE_WEIGHT, Cost
+from planets.network.fault_levels import FaultLevels
 from planets.network.flow import Flow, LoadFlow
 from planets.network.limits import Breach, Limits
 from planets.network.model import Complexes, Network, State
+from planets.network.topology import live_nodes
+from planets.network.upstream import with_upstream_locked
 from planets.plan.areas import WorkArea, place_nodes, work_areas
 from planets.switching.devices import inoperable
 from planets.week.model import Job, Settings
@@ -32,6 +35,10 @@ class Verdict:
     min_v_pu: float
     max_loading: float
     breaches: tuple[Breach, ...]  # empty if the state is within its limits
+
+    @property
+    def lacks_a_phase(self) -> bool:
+        return any(breach.kind == "low voltage" and breach.value == 0 for breach in self.breaches)
 
     @property
     def cost(self) -> Cost:
@@ -68,12 +75,13 @@ class Study:
 
     @cached_property
     def workable(self) -> Network:
-        """The network with a lock on each switch that no sequence of steps can operate safely."""
-        stuck = inoperable(self.network, self.settings)
-        if not stuck:
-            return self.network
-        branches = tuple(replace(b, locked=True) if b.id in stuck else b for b in self.network.branches)
-        return replace(self.network, branches=branches)
+        """The network with a lock on each switch of an upstream grid, and on each that no steps can operate safely."""
+        network = with_upstream_locked(self.network)
+        if not (stuck := inoperable(network, self.settings)):
+            return network
+        return replace(
+            network, branches=tuple(replace(b, locked=True) if b.id in stuck else b for b in network.branches)
+        )
 
     @cached_property
     def area(self) -> WorkArea:
@@ -86,27 +94,46 @@ class Study:
             self.network, self.start.open - state.open
         )
 
+    def unsupplied(self, state: State) -> tuple[str, ...]:
+        """The nodes with demand that are live in the normal state and dead in this one."""
+        network = self.network
+        cut_off = np.flatnonzero(live_nodes(network, network.normal) & ~live_nodes(network, state))
+        return tuple(network.nodes[n].id for n in cut_off if network.nodes[n].has_demand)
+
+    @cached_property
+    def _verdicts(self) -> dict[State, Verdict]:
+        return {}
+
     def judge(self, state: State) -> Verdict:
-        flows = self._load_flow.solve_demands(state, self.demands)
+        if state not in self._verdicts:
+            self._verdicts[state] = self._judged(state)
+        return self._verdicts[state]
+
+    def _judged(self, state: State) -> Verdict:
+        flows = self.load_flow.solve_demands(state, self.demands)
         return Verdict(
             state,
             operations=len(state.open ^ self.start.open),
             loss_kw=float(np.mean([flow.loss_kw for flow in flows])),
             min_v_pu=float(np.min([flow.min_v_pu for flow in flows])),
             max_loading=float(np.max([flow.max_loading for flow in flows])),
-            breaches=self._worst_breaches(flows),
+            breaches=self._worst_breaches(state, flows),
         )
 
     @cached_property
-    def _load_flow(self) -> LoadFlow:
+    def _fault_levels(self) -> FaultLevels:
+        return FaultLevels(self.network)
+
+    @cached_property
+    def load_flow(self) -> LoadFlow:
         return LoadFlow(self.network)
 
-    def _worst_breaches(self, flows: list[Flow]) -> tuple[Breach, ...]:
+    def _worst_breaches(self, state: State, flows: list[Flow]) -> tuple[Breach, ...]:
         limits = Limits.rated(self.network, self.settings.v_min, self.settings.v_max)
         worst: dict[tuple[str, str], Breach] = {}
         for breach in sorted((b for flow in flows for b in limits.breaches(flow)), key=_excess, reverse=True):
             worst.setdefault((breach.kind, breach.element), breach)
-        return tuple(worst.values())
+        return (*worst.values(), *self._fault_levels.breaches(state))
 
     def _problems(self) -> Iterator[Problem]:
         network = self.network
@@ -178,6 +205,6 @@ def switch_problems(network: Network, switch: str) -> Iterator[Problem]:
 
 
 def _excess(breach: Breach) -> float:
-    if breach.kind == "current":
+    if breach.kind in ("current", "fault level"):
         return breach.value / breach.limit - 1
-    return np.inf if breach.kind == "collapse" else VOLTAGE_WEIGHT * abs(breach.value - breach.limit)
+    return np.inf if breach.kind in ("collapse", "unsolved") else VOLTAGE_WEIGHT * abs(breach.value - breach.limit)

@@ -99,7 +99,7 @@ class Sweep:
         if self._has_shunts:
             shunt = (grid.shunt[tree.nodes, None] + tree.of_children(charging * turns_in**2)) * gain**2
             shunt += charging * inner_gain**2
-        voltage, current = _settle(tree, z / inner_gain**2, grid.demand[tree.nodes], shunt)
+        voltage, current = _descend(tree, z / inner_gain**2, grid.demand[tree.nodes], shunt)
 
         current /= inner_gain
         amps, volts = np.abs(current), np.abs(voltage) * gain
@@ -114,7 +114,7 @@ class Sweep:
         return current, loss @ grid.shares, (overload + VOLTAGE_WEIGHT * outside).max(axis=1)
 
 
-def _settle(tree: "_Tree", z: Complexes, demand: Complexes, shunt: Complexes | None) -> tuple[Complexes, Complexes]:
+def _descend(tree: "_Tree", z: Complexes, demand: Complexes, shunt: Complexes | None) -> tuple[Complexes, Complexes]:
     voltage, drawn = np.ones_like(demand), demand.conj()
     for _ in range(_MOST_SWEEPS):
         load = drawn * voltage / np.maximum(np.abs(voltage), _COLLAPSE_PU) ** 2

@@ -83,7 +83,7 @@ class PerUnitBranches:
         ).T
         self.has_ratios = bool((self.ratios != 1).any())
         self.rough = self.has_ratios or bool(self.shunt_kva.any() or charging.any())
-        self.short_of_phases: Mask = np.vstack([_short_of_phases(network) & ~self.paralleled[:-1, None], [0, 0]]) > 0
+        self.short_of_phases: Mask = np.vstack([short_of_phases(network) & ~self.paralleled[:-1, None], [0, 0]]) > 0
 
     def sweep(
         self, part: Part, kva: Complexes, z: Complexes, held_pu: dict[int, float]
@@ -108,7 +108,7 @@ class PerUnitBranches:
         return sent, np.sqrt(near_v2), np.sqrt(far_v2)
 
 
-def _short_of_phases(network: Network) -> Mask:
+def short_of_phases(network: Network) -> Mask:
     """For each end of each branch: whether that node normally has a phase which the branch lacks."""
     if not network.three_phase:
         return np.zeros((len(network.branches), 2), dtype=bool)

@@ -16,7 +16,7 @@ from planets.switching.order import Operation, Order
 from planets.switching.sections import Link
 from planets.switching.strategies import best_order, is_smooth, plain_order
 
-_ORDERED_AT_ONCE = 12  # operations; up to here, all are ordered together
+ORDERED_AT_ONCE = 12  # operations; up to here, all are ordered together
 _TRIED_AT_ONCE = 80  # and up to here they are too, if the transfers find no order
 _FAULT, _RESTORES, _RESTORES_AND_CUTS, _MOVES, _CUTS = range(5)
 
@@ -25,7 +25,7 @@ Transfer = list[Link]
 
 def safe_order(start: Order) -> Order:
     """A finished order; or, if none is found, one with a refusal."""
-    if len(start.pending) <= _ORDERED_AT_ONCE:
+    if len(start.pending) <= ORDERED_AT_ONCE:
         return best_order(start)
     order = _by_transfers(start)
     return best_order(start) if order.refusal and len(start.pending) <= _TRIED_AT_ONCE else order
@@ -90,12 +90,14 @@ class _Progress:
 
     def order(self, unmade: list[Transfer]) -> Order:
         supply = self._whole.supply(frozenset(self._closed))
-        refusal = best_order(self._alone(unmade[0]), thorough=False).refusal if unmade else ""
+        stuck = [self._alone(transfer, self._feeders(transfer)[1]) for transfer in unmade[:1]]
+        refusal = best_order(stuck[0], thorough=False).refusal if stuck else ""
         return replace(self._start, supply=supply, operations=tuple(self._operations), refusal=refusal)
 
     def _made(self, transfer: Transfer, way: Callable[[Order], Order | None]) -> bool:
-        attempt = (way, tuple(transfer), frozenset(self._feeders(transfer)[1]))
-        if attempt in self._failed or (order := way(self._alone(transfer))) is None:
+        links = self._feeders(transfer)[1]
+        attempt = (way, tuple(transfer), frozenset(links))
+        if attempt in self._failed or (order := way(self._alone(transfer, links))) is None:
             self._failed.add(attempt)
             return False
         self._operations += order.operations
@@ -103,8 +105,7 @@ class _Progress:
         self._backgrounds = tuple(with_moved(state, transfer) for state in self._backgrounds)
         return True
 
-    def _alone(self, transfer: Transfer) -> Order:
-        links = self._feeders(transfer)[1]
+    def _alone(self, transfer: Transfer, links: list[Link]) -> Order:
         closed = frozenset(self._closed.intersection(links))
         group = FeederGroup(self._whole.sections, links, closed, transfer, self._backgrounds, self._whole)
         return replace(self._start, supply=group.start)

@@ -81,10 +81,10 @@ class Supply:
     def via(self) -> dict[int, Link]:
         """The link by which each live section is fed, upstream sections first."""
         via: dict[int, Link] = {}
-        queue = list(self.group.infeeds)
+        queue, around, closed = list(self.group.infeeds), self.group.around, self.closed
         for vertex in queue:
-            for link in self.group.around[vertex]:
-                if link in self.closed and (far := link.far(vertex)) >= 0 and far not in via:
+            for link in around[vertex]:
+                if link in closed and (far := link.far(vertex)) >= 0 and far not in via:
                     via[far] = link
                     queue.append(far)
         return via
@@ -111,8 +111,8 @@ class Supply:
     @cached_property
     def parallels(self) -> int:
         """The live loops and paths between infeeds, other than circuits that normally run in parallel."""
-        if not self.chords:
-            return 0
+        if not self.chords or not self.group.sections.normally_meshed:
+            return len(self.chords)
         joined = DisjointSet(self.live)
         for infeed in self.group.infeeds:
             joined.merge(infeed, self.group.infeeds[0])

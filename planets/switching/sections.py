@@ -12,7 +12,7 @@ from math import hypot, inf, sqrt
 import numpy as np
 
 from planets.network.model import Branch, Network, Node, Placement, State
-from planets.network.topology import components, feeder_heads, inseparable, live_nodes
+from planets.network.topology import components, connected, feeder_heads, inseparable, live_nodes
 
 NEGLIGIBLE_A = 0.5  # the charging current that a disconnector may make or break
 
@@ -78,6 +78,13 @@ class Sections:
     @cached_property
     def normally_live(self) -> frozenset[int]:
         return frozenset(self.of[n] for n in np.flatnonzero(live_nodes(self.network, self.network.normal)))
+
+    @cached_property
+    def normally_meshed(self) -> bool:
+        """Whether the links that are normally closed make a loop, or join two sources."""
+        pairs = np.array([link.ends for link in self.links.values() if not link.normally_open], dtype=np.intp)
+        size = len(self.of) + 1
+        return len(pairs) > size - len(np.unique(connected(size, np.maximum(pairs.reshape(-1, 2) + 1, 0))))
 
     @cached_property
     def normal_heads(self) -> list[int]:

@@ -69,7 +69,8 @@ def with_isolations(steps: Sequence[Step], isolations: Isolations, network: Netw
 def _step(operation: Operation, slot: int, serves: tuple[str, ...], effect: str) -> Step:
     link, group = operation.link, operation.after.group
     network, placement = group.sections.network, link.placement
-    interrupted = [group.sections[vertex] for vertex in operation.dropped & group.start.live & group.target.live]
+    whole = group.whole
+    interrupted = [group.sections[vertex] for vertex in operation.dropped & whole.start.live & whole.target.live]
     interrupts = any(section.has_customers for section in interrupted)
     actions: tuple[Action, Action] = ("disconnect", "connect") if placement else ("open", "close")
     return Step(

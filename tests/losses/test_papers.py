@@ -8,8 +8,8 @@ import pytest
 
 from planets.files.reading import read_network
 from planets.losses.advice import rank_states
-from planets.losses.exchange import Exchanger
-from planets.losses.loops import LoopBook
+from planets.losses.exchange import BranchExchange
+from planets.losses.loops import FundamentalLoops
 from planets.losses.reconfigure import reconfigure
 from planets.losses.reduction import Reduction
 from planets.losses.study import Study
@@ -31,7 +31,7 @@ def reached_by_exchanges(network):
     """Every state that the search's own loops lead to."""
     grid = Reduction(Study(network, network.normal, Settings())).grid
     start = Sweep(grid).solve(grid.start)
-    first = Exchanger(LoopBook(grid, start), start)
+    first = BranchExchange(FundamentalLoops(grid, start), start)
     found, waiting = {first.ties}, [first]
     while waiting:
         tree = waiting.pop()

@@ -9,6 +9,7 @@ import pytest
 
 from planets.network.model import Placement, State
 from planets.plan.replay import step_violations
+from planets.switching import decomposition
 from planets.switching.programme import sequence_week
 from tests.switching.random_weeks import random_case, random_plan
 
@@ -19,7 +20,7 @@ SEEDS = [*range(24), 61]  # in 61, a switch that bars paralleling is also locked
 def week(seed):
     case = random_case(seed)
     plan = random_plan(case, seed)
-    return case, replace(plan, steps=sequence_week(case, plan))
+    return case, replace(plan, steps=sequence_week(case, plan), rules=2)
 
 
 def states(case, plan):
@@ -85,3 +86,10 @@ def test_a_programme_that_lacks_any_one_step_is_caught(seed):
     case, plan = week(seed)
     for k in Random(seed).sample(range(len(plan.steps)), min(3, len(plan.steps))):
         assert step_violations(case, replace(plan, steps=plan.steps[:k] + plan.steps[k + 1 :]))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ordered_transfer_by_transfer_the_replay_finds_no_fault_either(seed, monkeypatch):
+    monkeypatch.setattr(decomposition, "ORDERED_AT_ONCE", 0)
+    case, plan = week(seed)
+    assert step_violations(case, replace(plan, steps=sequence_week(case, replace(plan, steps=None)))) == []
