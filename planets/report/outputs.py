@@ -29,7 +29,7 @@ def output_files(facts: Digest) -> dict[str, bytes]:
 
 
 def write_digest(facts: Digest, folder: Path | str) -> list[Path]:
-    """Write all the files or none, and return where the first three went.
+    """Write all the files or none, and return where they went.
 
     No system replaces several files at once, and a killed run cannot tidy up. So a warning stands in the folder for
     as long as its files may disagree, and plan.json is replaced last.
@@ -40,4 +40,4 @@ def write_digest(facts: Digest, folder: Path | str) -> list[Path]:
     for path in {warning, written[0]}:
         with suppress(OSError):
             path.unlink()
-    return written[:1:-1]
+    return written[:0:-1]
