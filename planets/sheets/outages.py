@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import connected_components
 
 from planets.network.model import State
 from planets.network.topology import feeder_heads
-from planets.plan.causes import reach
+from planets.network.walks import reach
 from planets.sheets.parallels import parallels
 from planets.sheets.replay import OPERATIONS, Replay
 from planets.switching.register import Register

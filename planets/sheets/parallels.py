@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from planets.network.model import Network
-from planets.plan.causes import reach
+from planets.network.walks import reach
 from planets.sheets.replay import Replay
 
 

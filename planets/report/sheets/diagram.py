@@ -7,9 +7,9 @@ from functools import cached_property
 
 from planets.network.model import Network, State
 from planets.network.topology import substation_nodes
+from planets.network.walks import pieces
 from planets.plan.areas import place_nodes
 from planets.plan.case import Case
-from planets.plan.causes import pieces
 from planets.report.sheets.area_tree import Bus, area_tree
 from planets.report.sheets.shapes import GREY, INK, LIVE, WASH, WORK, Box, Drawing
 from planets.sheets.model import AreaState
