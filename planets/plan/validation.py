@@ -137,11 +137,12 @@ def _after_cycles(week: Week) -> Iterator[Problem]:
 
 
 def _profiles(network: Network, week: Week) -> Iterator[Problem]:
-    for node in network.nodes:
-        for column, name in (("profile", node.profile), ("gen_profile", node.gen_profile)):
-            if name and name not in network.profiles:
-                remedy = f"{did_you_mean(name, network.profiles)}Add it to the profiles table, or empty the cell."
-                yield Problem(f"There is no profile {name}.", remedy, node.origin, column)
+    """Each is named once, at the first node that uses it."""
+    for column in ("profile", "gen_profile"):
+        first = {getattr(node, column): node for node in reversed(network.nodes)}
+        for name in sorted(first.keys() - network.profiles.keys() - {""}):
+            remedy = f"{did_you_mean(name, network.profiles)}Add it to the profiles table, or empty the cell."
+            yield Problem(f"There is no profile {name}.", remedy, first[name].origin, column)
     users = {profile: node for node in reversed(network.nodes) for profile in (node.profile, node.gen_profile)}
     for name, factors in network.profiles.items():
         if name in users and len(factors) < len(week.calendar):
