@@ -37,7 +37,7 @@ def run(
     plan = read_plan(plan_file, case.week) if plan_file else None
     verdict = check_plan(case.network, case.week, plan) if plan else None
     lines = [f"Warning: {warning}" for warning in case_warnings(case)]
-    lines += _about_plan(plan, verdict) if plan and verdict else [_about_inputs(case)]
+    lines += _about_plan(case, plan, verdict) if plan and verdict else [_about_inputs(case)]
     if spread is not None and (verdict is None or verdict.score):
         lines += uncertainty_lines(case, plan, spread)
     print("\n".join(map(printable, lines)))
@@ -54,8 +54,12 @@ def _about_inputs(case: "Case") -> str:
     return f"The inputs are valid: {listing(sizes)}."
 
 
-def _about_plan(plan: "Plan", verdict: "Verdict") -> Iterator[str]:
-    yield from (f"Warning: {warning}" for warning in (*plan.notes, *verdict.warnings))
+def _about_plan(case: "Case", plan: "Plan", verdict: "Verdict") -> Iterator[str]:
+    yield from (f"Warning: {warning}" for warning in verdict.warnings)
+    yield from (f"Note: {note}" for note in plan.notes if note not in verdict.warnings)
+    if plan.history and verdict.score:
+        when = case.horizon.label(plan.now) if case.week.horizon else f"slot {plan.now}"
+        yield f"Note: This is a replan. What comes before {when} has happened: it is scored, but not judged."
     yield from (f"Fault: {violation}" for violation in verdict.violations)
     if not verdict.valid:
         yield f"The plan is NOT valid: {counted(len(verdict.violations), 'fault')}."

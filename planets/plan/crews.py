@@ -1,27 +1,36 @@
 """When a job's crew works, and when a fault calls it out or recalls it. For weeks on the clock."""
 
 from collections.abc import Iterable
+from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 from math import fsum
 
 from planets.plan.case import Case
 from planets.plan.timeline import TOLERANCE_MINUTES, Stretch, Timeline, common
+from planets.week.horizon import Horizon
+from planets.week.hours import Hours
 from planets.week.model import OPERATOR, Job, Resource
 
 SHORTEST_SITTING_MINUTES = 60
 
 
 def shifts(case: Case, resource: Resource) -> list[Stretch]:
-    return [Stretch(*each) for each in case.horizon.intervals(resource.hours, resource.off)]
+    return list(_shared_hours(case.horizon, ((resource.hours, resource.off),)))
+
+
+@lru_cache(256)  # most jobs ask for the same, and a quarter has many days
+def _shared_hours(horizon: Horizon, rosters: tuple[tuple[Hours, tuple[date, ...]], ...]) -> tuple[Stretch, ...]:
+    time = [Stretch(0, horizon.minutes)]
+    for hours, off in rosters:
+        time = common(time, [Stretch(*each) for each in horizon.intervals(hours, off)])
+    return tuple(time)
 
 
 def working_time(case: Case, resources: Iterable[str]) -> list[Stretch]:
     """The part of the horizon in which all of these resources work."""
-    time, wanted = [Stretch(0, case.horizon.minutes)], set(resources)
-    for resource in case.week.resources:
-        if resource.id in wanted:
-            time = common(time, shifts(case, resource))
-    return time
+    wanted = set(resources)
+    return list(_shared_hours(case.horizon, tuple((r.hours, r.off) for r in case.week.resources if r.id in wanted)))
 
 
 def crew_of(job: Job) -> list[str]:

@@ -81,9 +81,6 @@ def _other_week(case: Case, plan: Plan) -> Iterator[str]:
 def _unchecked(case: Case, plan: Plan) -> Iterator[str]:
     """Each thing that a valid plan might be taken to have passed, and was not held to."""
     actions = {step.action for step in plan.steps or ()}
-    if plan.history:
-        when = case.horizon.label(plan.now) if case.week.horizon else f"slot {plan.now}"
-        yield f"This is a replan. What comes before {when} has happened: it is scored, but not judged."
     if plan.rules < 2 and plan.jobs:
         locks = "" if "lock" in actions or case.week.horizon else "locks, tests and earths, "
         yield (

@@ -50,6 +50,12 @@ def test_those_whom_a_trip_cuts_until_they_are_restored():
     assert (found["a"].kind, found["a"].jobs, found["b"].kind) == ("fault", ("J",), "work area")
 
 
+def test_a_trip_is_not_held_against_the_job_next_door():
+    case = clock_case(two_feeders(), [job("J", "b"), job("F", "a", fault=True, earliest=at("09:00"))])
+    found = causes(case, f"07:00 close T; 07:10 open S3; 08:10 open S2; {WORK_AT_B}; 09:00 trip S1 F")
+    assert found["a"].jobs == ("F",)
+
+
 @pytest.mark.parametrize(
     ("steps", "since", "spared"),
     [

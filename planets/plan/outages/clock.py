@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from math import ceil, floor
 
 import numpy as np
@@ -58,7 +59,8 @@ class _Explainer:
             is_past=cut.end < self.now,
         )
         for nodes, cause in DeadParts(self.case, situation, self.unusable).explain(wanted):
-            yield nodes, Cause(cause.kind, tuple(dict.fromkeys(cause.jobs + jobs)), cause.text, cause.element)
+            tripped = timeline.steps[cut.cut_by].by == "protection"
+            yield nodes, replace(cause, jobs=jobs if tripped else tuple(dict.fromkeys(cause.jobs + jobs)))
 
     def _worked(self, job: str) -> list[Stretch]:
         """A fault that nobody repairs is out all the same."""

@@ -80,6 +80,8 @@ class Precautions:
             yield f"the remote control of {listing(armed)} is not disabled"
         elif step.action in ("open", "close") and step.switch in self.disabled:
             yield f"the remote control of {step.switch} is still disabled"
+        elif step.action == "disable" and step.switch in self.disabled and not self.log.tags[step.switch]:
+            yield f"the remote control of {step.switch} was never restored"
         elif step.action == "enable" and (jobs := sorted(self.log.tags[step.switch])):
             yield f"{step.switch} is still a point of isolation for {listing(jobs)}"
 

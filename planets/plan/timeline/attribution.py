@@ -57,8 +57,13 @@ class Attribution:
         return reach(self.case.network, nodes, lambda _, far: far in dead)
 
     def jobs(self, cut: Interruption) -> tuple[str, ...]:
-        """Those worked on in the same dead network; or else, for a break in switching, those it is done for."""
+        """The faults that tripped it; or the jobs in the same dead network; or those that a break is made for."""
         timeline, areas, out = self.timeline, self.case.areas, self.out
+        if timeline.steps[cut.cut_by].by == "protection":
+            dead = self.dead_with(cut.nodes, cut.start)
+            new = [fault for fault, time in self.emergencies.items() if round(cut.start) == time.start]
+            if tripped := tuple(fault for fault in new if areas[fault].nodes & dead):
+                return tripped
         found = sorted(
             (shared[0].start, job)
             for job, times in out.items()
