@@ -79,3 +79,26 @@ def test_the_limits_hold(limit, value, source, monkeypatch):
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(InputError, match=r"limit|more numbers"):
         read_network(source)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "advice"),
+    [
+        ("grid.dgs", b"$$General;ID(a:40);Descr(a:40)\n", "PowerFactory.*CGMES"),
+        ("export.txt", b"$$ElmTerm;ID(a:40);loc_name(a:40)\n", "PowerFactory.*CGMES"),
+        ("export.json", b'{"General": {}, "ElmTerm": {}}', "PowerFactory.*CGMES"),
+        ("network.txt", b"[GENERAL]\nCYME_VERSION=9.00\n", "CYME.*CIM"),
+        ("study.sxst", b"<Study/>", "CYME.*CIM"),
+        ("feeders.mdb", b"\x00\x01\x00\x00Standard Jet DB\x00", "Synergi.*CIM"),
+    ],
+)
+def test_a_format_that_is_not_read_says_what_to_export(name, content, advice, tmp_path):
+    (tmp_path / name).write_bytes(content)
+    for path in (tmp_path / name, tmp_path):
+        with pytest.raises(InputError, match=advice):
+            read_network(path)
+
+
+def test_a_map_is_only_for_gis_layers(source, tmp_path):
+    with pytest.raises(InputError, match="--map is for GIS layers"):
+        convert(source, tmp_path / "network.xlsx", "bdgd")

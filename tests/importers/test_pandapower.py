@@ -366,3 +366,18 @@ def test_any_damage_gives_a_network_or_a_message(net, read):
         except InputError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+def test_columns_that_users_add_are_read_or_named(net, read):
+    net.load["customers"], net.line["owner"], net.switch["status"] = [40, 7], "us", "defective"
+    network = read(net)
+    assert [network.node(id).customers for id in "ab"] == [40, 7]
+    unread = {warning.what: warning.doubt for warning in network.warnings}
+    assert unread.keys() == {"columns line.owner", "columns switch.status"}
+    assert "status" in unread["columns switch.status"]
+
+
+def test_a_generator_that_gives_no_power_is_still_a_back_feed(net, read):
+    pp.create_sgen(net, 2, 0)
+    pp.create_storage(net, 3, 0.5, 1)
+    assert [node.id for node in read(net).nodes if node.generates] == ["a", "b"]

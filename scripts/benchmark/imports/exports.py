@@ -20,7 +20,7 @@ class Cim:
     def __init__(self, namespace: str = CIM16) -> None:
         self._namespace, self._parts = namespace, list[str]()
 
-    def add(self, kind: str, key: str, defines: bool = True, **properties: object) -> None:
+    def add(self, kind: str, key: str, /, defines: bool = True, **properties: object) -> None:
         lines = [f'<cim:{kind} rdf:ID="_{key}">' if defines else f'<cim:{kind} rdf:about="#_{key}">']
         for name, value in properties.items():
             if name[0].isupper():

@@ -27,6 +27,7 @@ class Plane:
 
     x_m: float = 1.0
     y_m: float = 1.0
+    in_degrees: bool = False
 
     @classmethod
     def of(cls, layers: Sequence[Layer], points: Complexes) -> Self:
@@ -40,17 +41,20 @@ class Plane:
         projection = next(iter(systems), None)
         if projection:
             unit = re.findall(r'UNIT\["[^"]*",([\d.]+)', projection)
-            return cls(*[float(unit[-1]) if unit else 1.0] * 2)
+            return cls(float(unit[-1]), float(unit[-1])) if unit else cls()
         if not len(points) or abs(points.real).max() > 360 or abs(points.imag).max() > 90:
             return cls()
         if projection is None and max(np.ptp(points.real), np.ptp(points.imag)) > _WIDEST_DEGREES:
             return cls()
-        return cls(_DEGREE_M * max(math.cos(math.radians(np.median(points.imag))), 0.01), _DEGREE_M)
+        return cls(_DEGREE_M * max(math.cos(math.radians(np.median(points.imag))), 0.01), _DEGREE_M, True)
 
     def metres(self, points: Complexes) -> Complexes:
         return np.asarray(points.real * self.x_m + 1j * points.imag * self.y_m)
 
     def coordinates(self, point: complex) -> tuple[float, float]:
+        """Degrees, or else metres: a week's `map_units` knows no feet."""
+        if not self.in_degrees:
+            return round(point.real, 3), round(point.imag, 3)
         return round(point.real / self.x_m, 7), round(point.imag / self.y_m, 7)
 
 
