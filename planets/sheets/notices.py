@@ -14,6 +14,7 @@ from planets.sheets.replay import Replay
 from planets.week.model import Week
 
 _DAY = timedelta(days=1)
+_BRIEF_MINUTES = 60
 
 
 def notices_of(replay: Replay, outages: Sequence[Outage], numbers: Sequence[int]) -> list[Notice]:
@@ -29,13 +30,17 @@ def notices_of(replay: Replay, outages: Sequence[Outage], numbers: Sequence[int]
         for n in filter(noticing.__getitem__, each.nodes):
             cuts[n, by_fault].append(each)
 
+    def worked_in(cut: Interruption) -> bool:
+        own = outages[outage_of[cut.cut_by]].steps
+        return any(replay.steps[k].action == "permit" and cut.cut_by < k < (cut.restored_by or inf) for k in own)
+
     found = []
     for (n, by_fault), own in cuts.items():
         for start, end in joined(Stretch(each.start, each.end) for each in own):
             parts = [each for each in own if start <= each.start <= end]
             places = sorted({outage_of[each.cut_by] for each in parts})
             back = all(each.restored_by is not None for each in parts)
-            brief = back and all(replay.steps[each.cut_by].interrupts or each.start == each.end for each in parts)
+            brief = back and end - start < _BRIEF_MINUTES and not any(worked_in(each) for each in parts)
             kind: NoticeKind = "brief interruption" if brief else "planned work"
             notice = Notice(
                 node=network.nodes[n].id,

@@ -112,6 +112,7 @@ class Precautions:
                     effect = f"Adds a tag for {job}; the generation is already isolated {held}."
             case "reconnect":
                 effect = f"Removes lock and tag, and reconnects the generation at {step.node}."
+                effect += " It must not run until the area has supply again."
                 if held := _for_others(register.isolated_for(step.node), job):
                     effect = f"Removes the tag of {job}; the generation stays isolated {held}."
             case "test":

@@ -52,7 +52,11 @@ def test_the_head():
 
 def test_no_action_takes_off_what_another_crew_relies_on():
     rows = {(row.step.action, row.step.job): row for row in printed(*bundled())[0].rows}
-    for action, whole in (("unearth", "Remove earths"), ("reconnect", "Reconnect generation"), ("unlock", "")):
+    for action, whole in (
+        ("unearth", "Remove earths"),
+        ("reconnect", "Reconnect generation"),
+        ("unlock", "Remove lock"),
+    ):
         first, last = rows[action, "J1"], rows[action, "J2"]
         assert first.instruction.startswith("Remove tag")
         assert first.alert.startswith("LEAVE") and "J2" in first.alert

@@ -9,7 +9,7 @@ import pytest
 from planets.sheets import documents
 from planets.sheets.model import Reference
 from tests.clock_cases import job
-from tests.report.weeks import busy_week
+from tests.report.weeks import busy_week, edited
 from tests.sheets.cases import bundled, faulted, held, quick_case, signed, spur_outage
 from tests.support import network_of, tie, two_feeders
 from tests.switching.test_random import SEEDS, states, supplied, week
@@ -104,3 +104,11 @@ def test_switching_that_only_makes_room_goes_on_the_sheet_of_the_work():
     )
     text += "10:30 close S3; 10:31 open T; 11:00 close S4; 11:01 open U"
     assert [sheet.jobs for sheet in documents(case, signed(case, text)).sheets] == [("J",)]
+
+
+def test_only_those_who_are_off_for_the_switching_alone_have_a_brief_interruption():
+    case = quick_case([job("J", "f", 0.5)], edited(two_feeders(), S6={"switch": "fuse"}))
+    text = "08:00 open S3; 08:05 close S3; 08:30 open S3; 08:35 close S3;" + spur_outage("J", "S6", "08:02", "08:32")
+    steps = [replace(step, interrupts=step.switch == "S3") for step in signed(case, text).steps]
+    notices = documents(case, replace(signed(case, text), steps=tuple(steps))).notices
+    assert {notice.node: notice.kind for notice in notices} == {"c": "brief interruption", "f": "planned work"}

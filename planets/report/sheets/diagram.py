@@ -15,7 +15,7 @@ from planets.report.sheets.shapes import GREY, INK, LIVE, WASH, WORK, Box, Drawi
 from planets.sheets.model import AreaState
 from planets.switching.hazards import IsolationPoint, earth_at_generation, earth_at_switch, isolation_points
 from planets.switching.precautions import in_full
-from planets.words import listing
+from planets.words import counted, listing
 
 WIDTH, _ROW, _TOP, _BOTTOM = 720, 58, 24, 18
 _MIDDLE = WIDTH / 2
@@ -49,6 +49,7 @@ class _Diagram:
         self.work_area = diagrams.case.areas[area.jobs[0]]
         self.places = {place for job in area.jobs for place in diagrams.case.week.job_by_id[job].places}
         self.worked_on = {n for place in self.places for n in place_nodes(self.network, place)}
+        self.left_out = 0  # nodes
         self.drawing = Drawing(WIDTH, 0, f"Single-line diagram of the work area of {in_full(area.jobs)}")
 
     def drawn(self, sheet: str) -> Drawing:
@@ -57,6 +58,7 @@ class _Diagram:
             top += self._piece(piece, top) + 6
         drawing.height = top + _BOTTOM
         heading = f"{sheet}: the work area of {listing(self.area.jobs, 4)}, after step {self.area.step}"
+        heading += f" ({counted(self.left_out, 'node')} inside not drawn)" * bool(self.left_out)
         drawing.text(heading, (4, 4), WIDTH - 8, "left", most_lines=1, bold=True)
         drawing.text(_KEY, (4, top), WIDTH - 8, "left", GREY, most_lines=1)
         return drawing
@@ -70,7 +72,9 @@ class _Diagram:
         switched = {n for n in nodes for b, far in network.neighbours[n] if far in nodes and network.branches[b].switch}
         exits = [point for point in points if point != infeed]
         root = infeed.inside if infeed else min(nodes)
-        tree = area_tree(network, nodes, root, exits, self.worked_on | switched, _MOST_COLUMNS)
+        kept = nodes if len(nodes) <= _MOST_COLUMNS + 1 else self.worked_on | switched
+        tree = area_tree(network, nodes, root, exits, kept, _MOST_COLUMNS)
+        self.left_out += len(nodes) - sum(len(bus.nodes) for bus in (tree, *tree.descendants()))
 
         height, y = tree.rows * _ROW + 4, top + _ROW / 2 + 2
         self.drawing.boxes.append(Box(_MIDDLE - _AREA, top, 2 * _AREA, height, WASH, WORK))
@@ -139,7 +143,7 @@ class _Diagram:
         drawing.text(remark, (at, y + 9), 104, most_lines=1)
 
     def _beyond(self, text: str, y: float, side: int, colour: str) -> None:
-        at, width = (_MIDDLE + side * (_NEIGHBOUR + 8), y), _MIDDLE - _NEIGHBOUR - 10
+        at, width = (_MIDDLE + side * (_NEIGHBOUR + 11), y), _MIDDLE - _NEIGHBOUR - 12
         self.drawing.text(text, at, width, "left" if side > 0 else "right", colour, hang=0.5, most_lines=4)
 
     def _supply(self, start: int) -> tuple[bool, str]:

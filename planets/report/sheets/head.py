@@ -36,7 +36,7 @@ def particulars(digest: Digest, sheet: SwitchingSheet) -> list[tuple[str, str]]:
     """Labelled paragraphs, whose lines are parted by line breaks."""
     parts: dict[str, Iterable[str]] = {
         "Purpose": _purpose(digest, sheet),
-        "When": _times(sheet),
+        "When": _times(digest, sheet),
         "Crews": _crews(sheet),
         "Work area": _work_areas(digest, sheet),
         "Points of isolation": _points_of_isolation(digest, sheet),
@@ -75,8 +75,9 @@ def _purpose(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
             yield f"{name}: no longer on the job sheet."
 
 
-def _times(sheet: SwitchingSheet) -> Iterator[str]:
-    yield f"Switching {_span(sheet.start, sheet.end)}, in {counted(len(sheet.lines), 'step')}."
+def _times(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
+    finished = " A step is finished at its planned time." * digest.on_clock
+    yield f"Switching {_span(sheet.start, sheet.end)}, in {counted(len(sheet.lines), 'step')}.{finished}"
     for permit in sheet.permits:
         sequel = ""
         if permit.held:

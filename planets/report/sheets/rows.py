@@ -63,7 +63,7 @@ def sheet_rows(network: Network, sheet: SwitchingSheet) -> Iterator[Row]:
     for line in sheet.lines:
         row = step_row(network, line.number, replace(line.step, fault_level_ka=levels_ka.get(line.number)))
         yield replace(
-            _with_what_stays(row, line),
+            _with_what_stays(network, row, line),
             in_plan=line.in_plan,
             sheet=sheet.number,
             step=line.step,
@@ -74,11 +74,14 @@ def sheet_rows(network: Network, sheet: SwitchingSheet) -> Iterator[Row]:
         )
 
 
-def _with_what_stays(row: Row, line: Line) -> Row:
+def _with_what_stays(network: Network, row: Row, line: Line) -> Row:
     """An operator reads the action first, so it must never tell them to take off what another crew relies on."""
     step, others = line.step, in_full(line.stays_for)
     if not others:
-        return row
+        frees = step.action == "unlock" and step.switch in network.branch_index and network.branch(step.switch).operable
+        return (
+            replace(row, instruction=row.instruction.replace("Remove tag", "Remove lock and tag", 1)) if frees else row
+        )
     if step.action == "unlock":
         return replace(row, alert=f"LEAVE IT LOCKED for {others}.")
     if step.action == "reconnect":

@@ -108,7 +108,7 @@ def _in_order(digest: Digest, row: Row) -> list[Cell]:
     return [
         styled(row.in_plan, "new", when=row.in_plan in digest.new_steps),
         row.time,
-        action if row.instruction == wording.instruction(step) else row.instruction,
+        row.instruction if row.alert and not step.interrupts else action,
         step.switch or step.generator,
         row.location or step.node,
         "; ".join(step.serves) or step.job,
