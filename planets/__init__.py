@@ -7,14 +7,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from planets.api import check_plan, load_flow, plan_week, replan_week, write_outputs
+    from planets.api import check_plan, load_flow, plan_tables, plan_week, replan_week, write_outputs
     from planets.errors import InputError, NoPlanError
     from planets.files.plans.plan_json import read_plan
     from planets.files.reading import read_network, read_week
     from planets.losses.reconfigure import Reconfiguration, reconfigure
     from planets.network.flow import Flow
     from planets.network.model import Branch, Network, Node, State
-    from planets.plan.model import Booking, Plan, Progress, Score, Step
+    from planets.plan.model import Booking, Plan, Progress, Score, Sitting, Step
     from planets.plan.verdict import Verdict
     from planets.switching.errors import NoSafeOrderError
     from planets.week.calendar import Calendar, Slot
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Booking", "Branch", "Calendar", "Flow", "Generator", "InputError", "Job", "Network", "NoPlanError",
-    "NoSafeOrderError", "Node", "Plan", "Progress", "Reconfiguration", "Resource", "Score", "Settings", "Slot", "State",
-    "Step", "Verdict", "Week", "check_plan", "load_flow", "plan_week", "read_network", "read_plan", "read_week",
-    "reconfigure", "replan_week", "write_outputs",
+    "NoSafeOrderError", "Node", "Plan", "Progress", "Reconfiguration", "Resource", "Score", "Settings", "Sitting",
+    "Slot", "State", "Step", "Verdict", "Week", "check_plan", "load_flow", "plan_tables", "plan_week", "read_network",
+    "read_plan", "read_week", "reconfigure", "replan_week", "write_outputs",
 ]  # fmt: skip
 
 # Searched in this order, each name's home first, and only when a name is asked for: `planets --help` stays instant.

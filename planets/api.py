@@ -1,10 +1,12 @@
 """Planning, replanning and checking, from end to end. The command line and the workbench both come through here."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from math import ceil
 from pathlib import Path
 from threading import Event
+from typing import TYPE_CHECKING
 
 from planets.errors import InputError, NoPlanError, Problem
 from planets.network.flow import Flow, LoadFlow
@@ -18,6 +20,9 @@ from planets.plan.validation import case_problems
 from planets.plan.verdict import Verdict, judge
 from planets.scheduling.budget import Budget
 from planets.week.model import Week
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def plan_week(
@@ -86,9 +91,18 @@ def write_outputs(
     from planets.report.outputs import write_digest
 
     case = _usable(network, week)
-    if faults := judge(case, plan).violations:
+    verdict = judge(case, plan)
+    if faults := verdict.violations:
         raise InputError(Problem(f"The plan is not valid: {fault}", "Mend it, or plan again.") for fault in faults)
-    return write_digest(digest(case, plan, previous), folder)[:3]
+    return write_digest(digest(case, _with_warnings(plan, verdict), previous), folder)[:3]
+
+
+def plan_tables(network: Network, week: Week, plan: Plan) -> "dict[str, DataFrame]":
+    """The plan as pandas tables: `schedule`, `steps` and `outages`."""
+    from planets.report.digest import digest
+    from planets.report.frames import frames
+
+    return frames(digest(_usable(network, week), plan))
 
 
 def _usable(network: Network, week: Week) -> Case:
@@ -117,7 +131,12 @@ def _planned(
 
     plan = plan_the_rest(case, lambda rest: planner(rest, budget, previous, now, progress), previous, now)
     plan = with_inputs(case, plan, previous)
-    if faults := judge(case, plan).violations:
-        found = " ".join(map(str, faults[:5]))
+    verdict = judge(case, plan)
+    if not verdict.valid:
+        found = " ".join(map(str, verdict.violations[:5]))
         raise NoPlanError(f"The plan failed its own check, and is withheld. This is a fault in PLANETS. {found}")
-    return with_sheet_numbers(case, plan, previous)
+    return with_sheet_numbers(case, _with_warnings(plan, verdict), previous)
+
+
+def _with_warnings(plan: Plan, verdict: Verdict) -> Plan:
+    return replace(plan, notes=tuple(dict.fromkeys([*plan.notes, *verdict.warnings])))

@@ -49,7 +49,9 @@ class Responder:
 
     def respond(self, courses: Sequence[Course], moment: int) -> Response:
         """Raises NoPlanError if the outages cannot be brought to an end."""
+        too_soon = self._too_soon(courses)
         for options in self._options(courses, moment):
+            options = [replace(option, withdrawn=option.withdrawn | too_soon) for option in options]
             if found := [(option, each) for option in options if (each := self._timed(courses, moment, option))]:
                 return min(found, key=lambda pair: self._rank(*pair))[1]
         jobs = sorted(
@@ -78,6 +80,22 @@ class Responder:
         unrepaired = [frozenset([fault]) for fault in sorted(faults, key=lambda job: -problem.job(job).priority)]
         for given_up in (*unrepaired, faults) if faults else ():
             yield [Option(Terms(), given_up), Option(drastic, given_up | waiting)]
+
+    def _too_soon(self, courses: Sequence[Course]) -> frozenset[str]:
+        """The jobs without a permit yet that wait for work which is not under way, or for such a job."""
+        problem = self.problem
+        to_begin = {
+            job
+            for course in courses
+            for job in (*course.jobs, *course.faults)
+            if job in problem.week.job_by_id and not any(_has_begun(each, job) for each in courses)
+        }
+        in_hand = {job for course in courses for job in (*course.jobs, *course.faults) if job not in course.unfinished}
+        needs = {job: set(problem.job(job).after if problem.job(job).fault else problem.predecessors[job]) for job in to_begin}
+        too_soon: set[str] = set()
+        while more := {job for job in to_begin - too_soon if not needs[job] <= in_hand - too_soon}:
+            too_soon |= more
+        return frozenset(too_soon)
 
     def _rivals(self, courses: Sequence[Course], faults: frozenset[str], moment: int) -> Iterator[str]:
         """The jobs that can be handed back, and that hold a crew which a repair needs or a way to restore supply."""

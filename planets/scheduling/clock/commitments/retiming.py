@@ -8,9 +8,10 @@ from ortools.sat.python.cp_model import Domain
 
 from planets.scheduling.budget import Budget
 from planets.scheduling.clock.commitments.course import Course
+from planets.scheduling.clock.dispatch.roster import roster
 from planets.scheduling.clock.dispatch.windows import step_windows
 from planets.scheduling.clock.outages.outage import OPERATIONS, Outage
-from planets.scheduling.clock.outages.timetable import Timetable
+from planets.scheduling.clock.outages.timetable import Scheduled, Timetable
 from planets.scheduling.clock.outages.timing import TimingModel, Windows
 from planets.scheduling.clock.problem import ClockProblem, is_trip, whole
 from planets.scheduling.clock.windows import ANY_TIME, FAR, common, fitting, over_capacity, without
@@ -52,7 +53,9 @@ def retimed(
     if (timed := model.solve(budget, _EFFORT_PER_STEP * max(size, 25))) is None:
         return None
     found = dict(zip(recent, timed, strict=True))
-    return [found.get(n) or course.timetable(outage) for n, (course, outage) in enumerate(outages)]
+    timetables = [found.get(n) or course.timetable(outage) for n, (course, outage) in enumerate(outages)]
+    # Steps that keep their times were not in the model, and the log or the settings may leave no time to drive.
+    return timetables if roster(problem, [Scheduled(each, 0) for each in timetables]) is not None else None
 
 
 def _windows(course: Course, outage: Outage, moment: int, terms: Terms) -> Windows:

@@ -1,6 +1,6 @@
 """The steps of all outages in one list, each with its time, its person and its wording."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from planets.plan.model import Step
@@ -29,14 +29,13 @@ def bare_steps(problem: ClockProblem, schedule: Sequence[Scheduled]) -> list[Ste
     return [replace(each.outage.steps[k], time=problem.horizon.time(each.time(k))) for each, k in _in_order(schedule)]
 
 
-def _in_order(schedule: Sequence[Scheduled]) -> Iterator[tuple[Scheduled, int]]:
-    """By time. At the same minute, the steps that take no time come last, and a release before a permit."""
-
-    def key(each: Scheduled, k: int) -> tuple[int, int]:
-        step = each.outage.steps[k]
-        return each.time(k), 0 if each.outage.minutes[k] else 3 if is_trip(
-            step
-        ) else 1 if step.action == "release" else 2
-
-    ordered = sorted(schedule, key=lambda each: (each.extent, each.outage.works))
-    return iter(sorted(((each, k) for each in ordered for k in range(len(each.outage.steps))), key=lambda s: key(*s)))
+def _in_order(schedule: Sequence[Scheduled]) -> list[tuple[Scheduled, int]]:
+    """By time. Within a minute: the steps that take time, the releases, the other steps, and a trip with its sequel."""
+    keys = {}
+    for each in sorted(schedule, key=lambda each: (each.extent, each.outage.works)):
+        tripped_at = None
+        for k, step in enumerate(each.outage.steps):
+            tripped_at = each.time(k) if is_trip(step) else tripped_at
+            turn = 0 if each.outage.minutes[k] else 1 if step.action == "release" else 2
+            keys[each, k] = each.time(k), 3 if each.time(k) == tripped_at else turn
+    return sorted(keys, key=keys.__getitem__)
