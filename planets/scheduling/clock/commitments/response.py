@@ -91,7 +91,10 @@ class Responder:
             if job in problem.week.job_by_id and not any(_has_begun(each, job) for each in courses)
         }
         in_hand = {job for course in courses for job in (*course.jobs, *course.faults) if job not in course.unfinished}
-        needs = {job: set(problem.job(job).after if problem.job(job).fault else problem.predecessors[job]) for job in to_begin}
+        needs = {
+            job: set(problem.job(job).after if problem.job(job).fault else problem.predecessors[job])
+            for job in to_begin
+        }
         too_soon: set[str] = set()
         while more := {job for job in to_begin - too_soon if not needs[job] <= in_hand - too_soon}:
             too_soon |= more
