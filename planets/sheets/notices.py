@@ -31,8 +31,8 @@ def notices_of(replay: Replay, outages: Sequence[Outage], numbers: Sequence[int]
             cuts[n, by_fault].append(each)
 
     def worked_in(cut: Interruption) -> bool:
-        own = outages[outage_of[cut.cut_by]].steps
-        return any(replay.steps[k].action == "permit" and cut.cut_by < k < (cut.restored_by or inf) for k in own)
+        own = (k for k in outages[outage_of[cut.cut_by]].steps if cut.cut_by < k < (cut.restored_by or inf))
+        return {"permit", "release"}.issubset(replay.steps[k].action for k in own)
 
     found = []
     for (n, by_fault), own in cuts.items():
