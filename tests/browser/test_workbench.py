@@ -13,7 +13,7 @@ from planets.api import check_plan
 from planets.files.plans.plan_json import read_plan
 from planets.files.reading import read_case
 from tests.browser.maps import click, expect, find
-from tests.workbench.files import write_files
+from tests.workbench.files import write_clock_files, write_files
 
 pytest.importorskip("flask", reason="the extra web is not installed")
 
@@ -144,3 +144,27 @@ def test_pasting_rows_and_a_file_that_changes_on_disk(page, tmp_path):
         press(page, "Save my edits as a copy")
         expect(page.locator("#conflict")).to_be_hidden()
     assert [*read_case(tmp_path / "network", tmp_path / "week-edited-1.xlsx").week.job_by_id] == ["J2", "J3", "J4"]
+
+
+def test_on_the_clock_report_a_fault_enter_an_overrun_and_replan(page, tmp_path):
+    write_clock_files(tmp_path)
+    with workbench(page, tmp_path):
+        expect(page.locator("#warnings")).to_contain_text("Not read.")
+        press(page, "Plan")
+        map = page.locator("#plan-map")
+        map.get_by_label("Date and time").fill("2027-01-11T01:30")
+
+        press(page, "Enter what happened")
+        page.locator("#form [name=what]").select_option("overrun")
+        press(page, "Add")
+        expect(page.locator("#said")).to_contain_text("It is in the log table.")
+        click(map, "e")
+        press(page, "Report a fault here")
+        press(page, "Add")
+        expect(page.locator("#said")).to_contain_text("F01 is in the jobs table.")
+        expect(page.get_by_label("Replan from")).to_have_value("2027-01-11T01:30")
+
+        press(page, "Replan")
+        expect(page.locator("#comparison")).to_contain_text("Customer-minutes +")
+        expect(page.locator("#changes")).to_contain_text("J1 now ends")
+        expect(page.locator("#customers")).to_contain_text("Mon 11 Jan 01:30")

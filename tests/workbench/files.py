@@ -10,6 +10,7 @@ from datetime import datetime
 import xlsxwriter
 
 from planets.files.tables.writing import write_network
+from tests.report.weeks import edited
 from tests.support import two_feeders
 
 JOBS = [
@@ -37,4 +38,21 @@ def write_files(folder, **tie_fields):
         chart = book.add_chart({"type": "pie"})
         chart.add_series({"values": "=budget!$B$1:$B$2"})
         sheet.insert_chart("D1", chart)
+    return folder / "network", folder / "week.xlsx"
+
+
+def write_clock_files(folder):
+    """One job of two hours on the clock, and a column that is not read. The feeders have remote breakers."""
+    breaker = {"switch": "breaker", "remote": True}
+    write_network(edited(two_feeders(), S1=breaker, S4=breaker), folder / "network")
+    sheets = {
+        "jobs": [["id", "place", "duration", "crew", "Foreman"], ["J1", "f", "2 h", 1, "Ada"]],
+        "resources": [["resource", "capacity"], ["crew", 2]],
+        "settings": [["setting", "value"], ["week_start", "2027-01-11"], ["clock", "yes"]],
+    }
+    with xlsxwriter.Workbook(folder / "week.xlsx") as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
     return folder / "network", folder / "week.xlsx"
