@@ -96,7 +96,10 @@ def test_who_is_on_a_single_supply_and_what_to_do_about_the_next_fault():
 
 def test_a_replan_says_who_is_called_out_and_what_must_be_approved_and_told_again():
     said = topics(digest(*night_fault_week()))
-    assert said["Call-outs and recalls"] == ["F: Its crew is called out, for 2 h outside its hours."]
+    assert said["Faults"] == [
+        "F: 100 customers cut off, Mon 11 Jan 20:00. All back after 3 h 30 min.",
+        "F: Its crew is called out, for 2 h outside its hours.",
+    ]
     assert "J moved from Tue 12 Jan 08:00 to Wed 13 Jan 08:00." in said["Changes"]
     paperwork = " ".join(said["Sheets and notices"])
     assert "Approve again: sheet 1 revision 2 (J)" in paperwork
@@ -114,7 +117,7 @@ def test_a_recall_is_said():
     """
     case = Case(edited(case.network, S5={"switch": "breaker"}), case.week)
     said = topics(digest(case, valid(case, steps, history=History(at("09:00"), {}))))
-    assert said["Call-outs and recalls"] == [
+    assert said["Faults"][:1] == [
         "J: Its crew is recalled for a fault. It hands back Mon 11 Jan 09:15, and goes on Mon 11 Jan 10:45."
     ]
 

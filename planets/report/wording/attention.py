@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from planets.plan.outages import Cut, customers_at
 from planets.report.digest import Digest
+from planets.report.digest.jobs import JobFacts
 from planets.report.digest.scale import duration, is_night
 from planets.report.wording.changes import consequences, job_change
 from planets.report.wording.paperwork import paperwork
+from planets.report.wording.quantities import who
 from planets.words import counted, listing
 
 
@@ -27,7 +30,7 @@ def attention(digest: Digest) -> list[Topic]:
     topics = [
         Topic("Left out", [(facts.job.id, facts.left_out) for facts in digest.left_out]),
         Topic("Not read", _plain(digest.not_read)),
-        Topic("Call-outs and recalls", list(_emergencies(digest))),
+        Topic("Faults", list(_emergencies(digest))),
         *_changes(digest),
         _hazards(digest),
         Topic("Warnings", _plain(digest.warnings)),
@@ -42,12 +45,33 @@ def _plain(sentences: Iterable[str]) -> list[tuple[str, str]]:
 
 def _emergencies(digest: Digest) -> Iterator[tuple[str, str]]:
     for facts in digest.jobs:
+        if facts.job.fault and facts.cuts and digest.on_clock:
+            yield facts.job.id, _restoration(digest, facts)
         if facts.called_out:
             yield facts.job.id, f"Its crew is called out, for {duration(facts.called_out)} outside its hours."
         for time in facts.recalled:
             resumes = next(times.start for times in facts.sittings if times.start >= time)
             back, again = map(digest.scale.label, (time, resumes))
             yield facts.job.id, f"Its crew is recalled for a fault. It hands back {back}, and goes on {again}."
+
+
+def _restoration(digest: Digest, facts: JobFacts) -> str:
+    """How soon those whom a fault cuts off are back."""
+    start = min(cut.slots.start for cut in facts.cuts)
+    first = [cut for cut in facts.cuts if cut.slots.start == start]
+    soonest, last = min(cut.slots.stop for cut in first), max(cut.slots.stop for cut in first)
+
+    def whom(cuts: Iterable[Cut]) -> str:
+        nodes = {node for cut in cuts for node in cut.nodes}
+        return who(digest, customers_at(digest.case.network, nodes), len(nodes))
+
+    sentence = f"{whom(first)} cut off, {digest.scale.label(start)}."
+    if soonest < last:
+        early = whom(cut for cut in first if cut.slots.stop == soonest)
+        sentence += f" {early} back after {duration(soonest - start)}."
+    if last >= digest.scale.whole.stop:
+        return f"{sentence} Some are still off when the plan ends."
+    return f"{sentence} All back after {duration(last - start)}."
 
 
 def _changes(digest: Digest) -> Iterator[Topic]:
