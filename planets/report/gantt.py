@@ -76,7 +76,7 @@ def _crew_rows(digest: Digest) -> Iterator[Row]:
     for use in digest.resources:
         for name, unit in use.named_units:
             bars = tuple(_work(digest, digest.job_by_id[job], times) for job, times in unit)
-            yield Row(name, counted(len({job for job, _ in unit}), "job"), bars)
+            yield Row(name, listing(dict.fromkeys(job for job, _ in unit)), bars)
 
 
 def _operator_row(digest: Digest, own: Round) -> Row:

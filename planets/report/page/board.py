@@ -24,7 +24,9 @@ def board_data(digest: Digest) -> Json:
     case, scale, rows = digest.case, digest.scale, views(digest)
     network, settings = case.network, case.week.settings
     flows, flow_of = flows_data(digest.states)
-    bars = [bar for view in rows.values() for row in view for bar in row.bars if bar.kind != "left out"]
+    bars = [bar for view in rows.values() for row in view for bar in row.bars]
+    # A job that is left out may have had the whole horizon to choose from.
+    bars = [bar for bar in bars if bar.kind != "left out" or case.week.job_by_id[bar.job].fixed is not None]
     busy = hull(bar.times for bar in bars)
     working = (times for facts in digest.jobs for times in (facts.sittings if digest.on_clock else facts.isolations))
     steps = steps_data(network, digest.steps)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 from planets.plan.outages import Cut, customers_at
 from planets.report.digest import Digest
@@ -11,6 +12,8 @@ from planets.report.wording.changes import consequences, job_change
 from planets.report.wording.paperwork import paperwork
 from planets.report.wording.quantities import who
 from planets.words import counted, listing
+
+_LINE_LETTERS = 160
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +26,14 @@ class Topic:
     @property
     def sentences(self) -> list[str]:
         return [f"{job}: {text}" if job else text for job, text in self.lines]
+
+    def folded(self) -> tuple[list[str], list[str]]:
+        """The sentences for a few lines of a page, and those that are shown on request."""
+        if self.brief:
+            return [self.brief], []
+        lengths = accumulate(max(len(sentence), _LINE_LETTERS) for sentence in self.sentences)
+        shown = max(sum(length <= 3 * _LINE_LETTERS for length in lengths), 1)
+        return self.sentences[:shown], self.sentences[shown:]
 
 
 def attention(digest: Digest) -> list[Topic]:
