@@ -48,12 +48,11 @@ class Capacity:
     def estimate(self, part: Part) -> Estimate:
         self.effort += 100 + len(part.nodes) / 4
         model, nodes, branches = self.model, part.nodes, part.branches
-        z, max_kva, held = model.z[branches], self.max_kva[branches], model.regulated[branches]
+        z, max_kva = model.z[branches], self.max_kva[branches]
         if part.meshed:  # how parallel circuits share their load is left to the load flow
             doubled = model.paralleled[branches]
-            z[doubled], max_kva[doubled], held[doubled] = 0, inf, True
-        held_pu = {k: self._normal_pu[nodes[k]] for k in held.nonzero()[0].tolist()}
-        sent, near_pu, pu = model.sweep(part, self.kva[nodes] + model.charging_kva[branches], z, held_pu)
+            z[doubled], max_kva[doubled] = 0, inf
+        sent, near_pu, pu = model.sweep(part, self.kva[nodes] + model.charging_kva[branches], z, self._normal_pu)
         max_kva *= near_pu
         kva, spare_pu = np.abs(sent), pu - self._v_min[self._peak, nodes]
         fall = np.abs(0.95 * z.real + 0.3 * z.imag) / pu  # at a usual power factor
@@ -89,6 +88,9 @@ class Capacity:
             k = max(int((part.nodes == node).argmax()), 1)
             estimate.overload = _of_voltage(estimate, k, excess) if of_voltage else Overload(k, excess)
 
+    def load_flow_effort(self, branches: int) -> float:
+        return 1000 + 8 * branches * len(self._demands) * (2 if self.model.network.three_phase else 1)
+
     def _has_ring(self, part: Part) -> bool:
         """Other than circuits that normally run in parallel. A tree says nothing of a ring."""
         if not part.meshed:
@@ -100,7 +102,7 @@ class Capacity:
     def _worst(self, part: Part, branches: Ints) -> tuple[int, float, bool] | None:
         """The node at the worst breach; by how many kVA or per unit; and whether it is one of voltage."""
         network = self.model.network
-        self.effort += 600 + 5 * len(branches) * len(self._demands) * (5 if network.three_phase else 1)
+        self.effort += self.load_flow_effort(len(branches))
         flow = self._load_flow.solve_part(branches, part.sources, self._demands)
         if not np.isfinite(flow.v_pu).all():
             return int(part.nodes[part.sum_along(np.abs(self.model.z[part.branches])).argmax()]), COLLAPSE_PU, True

@@ -26,6 +26,7 @@ class Contingency:
     opened: frozenset[str]  # the zone's border, and what else the switching opens
     closed: frozenset[str]
     proven: bool  # that no switching strands fewer
+    within_limits: bool  # false if what is left breaks a limit, and no switching was found that cures it
 
 
 class Contingencies:
@@ -54,20 +55,20 @@ class Contingencies:
     def every(self) -> list[Contingency]:
         """One for each live zone."""
         live = [zone for zone, nodes in self._backfeeds.zones.items() if self._feeders.live[nodes[0]]]
-        faults = {zone: self.of_zone(zone, _FIRST_EFFORT) for zone in live}
+        faults = {zone: self.of_zone(zone, Effort(_FIRST_EFFORT, 0)) for zone in live}
         unproven = [zone for zone, fault in faults.items() if not fault.proven]
         effort = _MORE_EFFORT + _MORE_FOR_EACH_NODE * len(self._network.nodes)
-        faults |= {zone: self.of_zone(zone, effort / len(unproven)) for zone in unproven}
+        faults |= {zone: self.of_zone(zone, Effort(effort / len(unproven), 0)) for zone in unproven}
         return list(faults.values())
 
-    def of_zone(self, zone: int, effort: float, handed_back: Iterable[WorkArea] = ()) -> Contingency:
+    def of_zone(self, zone: int, effort: Effort, handed_back: Iterable[WorkArea] = ()) -> Contingency:
         """`handed_back` are those of the areas that are out through which supply may be restored after all."""
         backfeeds, nodes = self._backfeeds, self._backfeeds.zones[zone]
         inside, cleared = set(nodes), self._trip(nodes)
         cuts = border(self._network, inside)
         back = list(handed_back)
         fixed = backfeeds.positions(s for area in self._out if area not in back for s in area.border)
-        solution = self._feeders.backfeed(cuts, cleared.dead - inside, fixed, inside, Effort(effort, 0))
+        solution = self._feeders.backfeed(cuts, cleared.dead - inside, fixed, inside, effort)
         trips = sorted(backfeeds.ids(cleared.devices)) + [self._network.nodes[n].id for n in cleared.infeeds]
         return Contingency(
             nodes=tuple(nodes),
@@ -78,6 +79,7 @@ class Contingencies:
             opened=backfeeds.ids(solution.moved.union(cuts) - self._feeders.opened),
             closed=backfeeds.ids(solution.moved & self._feeders.opened),
             proven=solution.proven,
+            within_limits=solution.within_limits,
         )
 
     def _trip(self, nodes: list[int]) -> Trip:

@@ -8,6 +8,7 @@ import numpy as np
 
 from planets.network.model import Complexes, Floats, Mask, Network
 from planets.network.radiality import parallel_circuits
+from planets.network.upstream import upstream_grid
 from planets.security.parts import Part
 
 COLLAPSE_PU = 0.4
@@ -81,19 +82,26 @@ class PerUnitBranches:
         self.operable, self.breaks_load, self.remote = np.array(
             [*((b.operable, b.breaks_load, b.remote) for b in network.branches), (False,) * 3]
         ).T
+        self.operable[:-1] &= ~upstream_grid(network).branches
         self.has_ratios = bool((self.ratios != 1).any())
         self.rough = self.has_ratios or bool(self.shunt_kva.any() or charging.any())
         self.short_of_phases: Mask = np.vstack([short_of_phases(network) & ~self.paralleled[:-1, None], [0, 0]]) > 0
 
-    def sweep(
-        self, part: Part, kva: Complexes, z: Complexes, held_pu: dict[int, float]
-    ) -> tuple[Complexes, Floats, Floats]:
-        """The kVA into each branch, and the voltages at its near and far ends. Some positions have theirs held."""
-        source_v2 = self.network.nodes[part.nodes[0]].v_pu ** 2
+    def sweep(self, part: Part, kva: Complexes, z: Complexes, normal_pu: Floats) -> tuple[Complexes, Floats, Floats]:
+        """The kVA into each branch, and the voltages at its near and far ends.
+
+        A regulator holds the voltage of the normal state, and circuits in parallel drop what they drop there.
+        """
+        nodes, branches = part.nodes, part.branches
+        source_v2 = self.network.nodes[nodes[0]].v_pu ** 2
         boost: Floats | float = 0.0
         if self.has_ratios:
-            towards = np.where(self.to_nodes[part.branches] == part.nodes, -2.0, 2.0)
-            boost = source_v2 * (self.ratios[part.branches] ** towards - 1)
+            boost = source_v2 * (self.ratios[branches] ** np.where(self.to_nodes[branches] == nodes, -2.0, 2.0) - 1)
+        if part.meshed:
+            parents = self.network.ends[branches].sum(axis=1) - nodes
+            parents[0] = nodes[0]
+            boost = np.where(self.paralleled[branches], normal_pu[nodes] ** 2 - normal_pu[parents] ** 2, boost)
+        regulated = self.regulated[branches].nonzero()[0].tolist()
         demand, z2 = part.sum_below(kva), z.real**2 + z.imag**2
         sent, near_v2 = demand, np.full(len(z), source_v2)
         for _ in range(2):
@@ -101,8 +109,8 @@ class PerUnitBranches:
             sent = demand + part.sum_below(z * amps2)
             drop = 2 * (z.real * sent.real + z.imag * sent.imag) - z2 * amps2
             far_v2 = source_v2 - part.sum_along(np.maximum(drop, 2 * (z * demand.conj()).real) - boost)
-            for k, pu in held_pu.items():
-                far_v2[k : part.ends[k]] += pu**2 - far_v2[k]
+            for k in regulated:
+                far_v2[k : part.ends[k]] += normal_pu[nodes[k]] ** 2 - far_v2[k]
             far_v2 = np.maximum(far_v2, COLLAPSE_PU**2)
             near_v2 = np.maximum(far_v2 + drop, COLLAPSE_PU**2)
         return sent, np.sqrt(near_v2), np.sqrt(far_v2)

@@ -13,9 +13,10 @@ from planets.plan.case import Case
 from planets.plan.model import Plan, Step
 from planets.plan.risk import Risk
 from planets.plan.timeline import Timeline
-from planets.security.contingencies import Contingencies, Contingency
+from planets.security.contingencies import Contingencies
 from planets.security.protection import border, zone_name
 from planets.security.restoration import Restorer
+from planets.security.search import Effort
 from planets.switching.errors import NoSafeOrderError
 from planets.switching.sequencer import Sequencer
 from planets.words import counted, listing
@@ -23,6 +24,7 @@ from planets.words import counted, listing
 Key = TypeVar("Key", bound=Hashable)
 
 _EFFORT = 2_000  # of the search for each fault. It is the same for every outage, so that a replan changes no sheet
+_SCREENING = Effort(_EFFORT, 0, screening=True)
 _CANDIDATES = 3  # faults studied of each kind: those that cut most paths, and those at the heads of the fullest feeders
 _MOST_STEPS_SAID = 12
 
@@ -97,16 +99,15 @@ class RiskStudy:
         """The fault that strands most of those whom it would not strand without this outage."""
         own, out = self._areas(exposure.jobs), self._areas(exposure.jobs + exposure.others)
         faults = Contingencies(self._restorer.backfeeds, exposure.state, exposure.demand, out, as_found=False)
-        studied = []
-        for zone in self._candidates(exposure, at_risk):
-            fault = faults.of_zone(zone, _EFFORT)
+
+        def harm(zone: int) -> tuple[int, int, int]:
+            fault = faults.of_zone(zone, _SCREENING)
             stranded = self._customers(fault.stranded)
-            anyway = stranded and min(self._customers(faults.of_zone(zone, _EFFORT, own).stranded), stranded)
-            studied.append(((stranded - anyway, stranded, self._customers(fault.interrupted)), fault, anyway))
-        if not studied:
-            return None
-        _, fault, anyway = max(studied, key=lambda each: each[0])
-        return self._response(exposure, fault, anyway)
+            anyway = stranded and self._customers(faults.of_zone(zone, _SCREENING, own).stranded)
+            return max(stranded - anyway, 0), stranded, self._customers(fault.interrupted)
+
+        zone = max(self._candidates(exposure, at_risk), key=harm, default=None)
+        return None if zone is None else self._response(exposure, faults, zone)
 
     def _candidates(self, exposure: Exposure, at_risk: Mask) -> list[int]:
         """Zones to study, on the feeders that the outage has changed or left on a single supply."""
@@ -132,7 +133,8 @@ class RiskStudy:
         kinds = ([z for z in zones if z not in at_sources][:_CANDIDATES] for zones in (cut_vertices, first_zones))
         return list(dict.fromkeys(zone for kind in kinds for zone in kind))
 
-    def _response(self, exposure: Exposure, fault: Contingency, anyway: int) -> NextFault:
+    def _response(self, exposure: Exposure, faults: Contingencies, zone: int) -> NextFault:
+        fault = faults.of_zone(zone, _SCREENING)
         network, nodes = self._network, frozenset(fault.nodes)
         area = WorkArea(nodes, self._restorer.backfeeds.ids(border(network, nodes)), frozenset())
         out = self._areas(exposure.jobs + exposure.others)
@@ -143,7 +145,10 @@ class RiskStudy:
         except NoSafeOrderError:
             steps, stranded = (), self._customers(fault.interrupted - nodes)
         jobs = [self._case.week.job_by_id[job] for job in exposure.jobs]
-        helps = anyway < min(stranded, self._customers(fault.stranded)) and not any(job.fault for job in jobs)
+        anyway = stranded
+        if stranded and not any(job.fault for job in jobs):
+            anyway = self._customers(faults.of_zone(zone, Effort(_EFFORT, 0), self._areas(exposure.jobs)).stranded)
+        helps = anyway < stranded
         minutes = [job.recall for job in jobs if job.recall is not None]
         return NextFault(
             place=zone_name(network, fault.nodes),

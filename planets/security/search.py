@@ -22,7 +22,7 @@ _OPERATION_SHARE = 0.004  # of all that is off: what an operation must bring bac
 _REMOTE_DISCOUNT = 0.2  # of an operation, so that a remote switch is tried first
 _OFF_LOAD_OPERATIONS = 3  # a live disconnector or fuse needs another switch opened and closed again
 _CASCADE = 2.0  # what a kVA counts that would overload yet another feeder, if it has supply now
-_LONGER_WITH_NO_STATE = 20  # while no state has kept the limits
+_LEAST_EFFORT, _LEAST_LOAD_FLOWS = 50_000, 6  # for a plunge to end in, or a first state within the limits to be found
 
 
 class Effort(NamedTuple):
@@ -33,6 +33,7 @@ class Effort(NamedTuple):
 
     for_supply: float
     for_operations: float  # once no state can supply more
+    screening: bool = False  # trust the estimates: the answer serves only to rank faults
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Solution(NamedTuple):
     moved: frozenset[int]
     dead: list[int]  # nodes of some worth
     proven: bool  # that no switching supplies more
+    within_limits: bool  # if not, no such state was found, and nothing is moved
 
 
 @dataclass(slots=True)
@@ -99,6 +101,8 @@ class Search:
         self._best: _State | None = None
         self._least_lost: int | None = None
         self._began_at = capacity.effort
+        least = _LEAST_EFFORT + _LEAST_LOAD_FLOWS * capacity.load_flow_effort(len(self._network.branches))
+        self._last_moment = capacity.effort + 2 * problem.effort.for_supply + least
 
     def run(self) -> Solution:
         self._plunge(start := _State(frozenset(), tuple(self._problem.parts), 0, inf))
@@ -110,7 +114,8 @@ class Search:
         best = self._best or start
         dead = {n for part in best.parts if not part.sources for n in part.nodes.tolist()}
         moved = frozenset(b for b in best.moved if not dead.issuperset(self._network.ends[b].tolist()))
-        return Solution(moved, sorted(n for n in dead if self._problem.worth[n]), not self._queue or self._all_back)
+        lost = sorted(n for n in dead if self._problem.worth[n])
+        return Solution(moved, lost, not self._queue or self._all_back, self._best is not None)
 
     @property
     def _all_back(self) -> bool:
@@ -120,7 +125,7 @@ class Search:
     def _may_go_on(self) -> bool:
         effort, spent = self._problem.effort, self._capacity.effort - self._began_at
         if self._best is None:
-            return spent < _LONGER_WITH_NO_STATE * effort.for_supply
+            return self._capacity.effort < self._last_moment
         return spent < (effort.for_operations if self._all_back else effort.for_supply)
 
     def _is_new(self, state: _State, move: _Move) -> bool:
@@ -142,7 +147,7 @@ class Search:
             move = next((move for move in moves if self._is_new(state, move)), None)
             if move is None:
                 return
-            if move.promise >= state.sound:
+            if move.promise >= state.sound or self._capacity.effort > self._last_moment:
                 heappush(self._queue, _Waiting(move.promise, next(self._numbers), state, move, moves))
                 return
             self._wait(state, moves)
@@ -181,7 +186,7 @@ class Search:
         for feeder in feeders:
             if any(other.overload for other in feeders):
                 return
-            if not feeder.certain:
+            if not (feeder.certain or self._problem.effort.screening):
                 self._capacity.confirm(feeder)
             if not feeder.overload and not self._problem.allowed(self._problem.opened ^ state.moved, feeder.part):
                 feeder.overload = Overload(1, abs(feeder.sent[1]))

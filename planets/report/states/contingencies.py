@@ -62,6 +62,7 @@ class FaultTable:
                     "to_open": in_order(network, fault.opened),
                     "to_close": in_order(network, fault.closed),
                     "proven": fault.proven,
+                    "within_limits": fault.within_limits,
                 }
                 for fault in self.faults
             ],
@@ -102,6 +103,8 @@ class FaultTable:
             yield f"For {faults} (*) the limits bind, and a switching that strands fewer may exist."
         if shed := sum(bool(fault.shed) for fault in self.faults):
             yield f"After {counted(shed, 'fault')}, customers who were not interrupted must be cut to keep the limits."
+        if outside := [zone_node(snapshot.network, fault.nodes).id for fault in self.faults if not fault.within_limits]:
+            yield f"A fault at {listing(outside, most=4)} leaves a limit broken, and no switching was found to cure it."
         if breaches := snapshot.limits.breaches(snapshot.flow):
             yield f"This state is outside its limits already, and may get no worse: {breaches[0]}."
         if self.unchecked:
