@@ -52,7 +52,7 @@ class Backfeeds:
     @cached_property
     def weighted_worth(self) -> Ints:
         weights = np.clip([node.weight for node in self.network.nodes], *_WEIGHTS)
-        return np.ceil(self.customer_worth * weights).astype(np.intp)
+        return np.asarray(np.ceil(self.customer_worth * weights), dtype=np.intp)
 
     @cached_property
     def zones(self) -> dict[int, list[int]]:

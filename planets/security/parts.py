@@ -126,7 +126,8 @@ class Tracer:
 
     def _traced(self, root: int, opened: Collection[int], first: int = -1) -> Part:
         """From a source, only the `first` branch is followed."""
-        nodes, branches, parents, ties, sources = [], [], [], [], []
+        nodes: list[int] = []
+        branches, parents, ties, sources = [], [], [], []
         chords, seen, stack = set(), {root}, [(root, -1, 0)]
         while stack:
             n, into, parent = stack.pop()
