@@ -1,5 +1,6 @@
 """The files that a plan is handed over in."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,13 +30,17 @@ def output_files(facts: Digest) -> dict[str, bytes]:
 
 
 def write_digest(facts: Digest, folder: Path | str) -> list[Path]:
+    return write_plan_files(output_files(facts), folder)
+
+
+def write_plan_files(contents: Mapping[str, bytes], folder: Path | str) -> list[Path]:
     """Write all the files or none, and return where they went.
 
     No system replaces several files at once, and a killed run cannot tidy up. So a warning stands in the folder for
     as long as its files may disagree, and plan.json is replaced last.
     """
     warning = Path(folder) / UNFINISHED
-    files = [(Path(folder) / name, content) for name, content in output_files(facts).items()]
+    files = [(Path(folder) / name, content) for name, content in contents.items()]
     written = write_files({warning: _WHY_UNFINISHED, **dict(reversed(files))})
     for path in {warning, written[0]}:
         with suppress(OSError):

@@ -12,6 +12,7 @@ from planets.report.wording.headline import (
     headlines,
     is_weighted,
     longest_outage,
+    loss,
     proof,
     supply,
     title,
@@ -34,6 +35,6 @@ from planets.report.wording.steps import AUTHORISATION, instruction, interruptio
 __all__ = [
     "AUTHORISATION", "affected", "allowance", "attention", "bundling", "completeness", "consequences", "cut_off", "day",
     "duration", "energy", "figure", "generation", "hazard", "headlines", "instruction", "interruption", "is_weighted",
-    "job_change", "longest_outage", "numbered_step", "paperwork", "particulars", "proof", "remarks", "sharing",
+    "job_change", "longest_outage", "loss", "numbered_step", "paperwork", "particulars", "proof", "remarks", "sharing",
     "step_name", "step_number", "supply", "title", "transfer", "verb", "when", "where", "who",
 ]  # fmt: skip

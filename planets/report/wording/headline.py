@@ -50,7 +50,7 @@ def proof(digest: Digest) -> str:
         return "Optimal: it is proven that no better plan exists."
     if (bound := digest.bound) is None:
         return "Not proven best: a better plan may exist."
-    (lost, unit), (least, _) = _loss(digest, digest.score), _loss(digest, bound)
+    (lost, unit), (least, _) = loss(digest, digest.score), loss(digest, bound)
     plan, cheapest = "plan of these jobs" if digest.left_out else "plan", figure(int(bound.cost))
     if lost - least < 0.5:
         settled = f"No {plan} loses {'fewer customer-minutes' if unit == 'customer-minutes' else 'less energy'}"
@@ -203,7 +203,7 @@ def _supply_lines(digest: Digest) -> list[tuple[str, str]]:
     return lines
 
 
-def _loss(digest: Digest, score: Score) -> tuple[float, str]:
+def loss(digest: Digest, score: Score) -> tuple[float, str]:
     """What the planner makes least, and its unit."""
     if digest.on_clock and digest.case.week.settings.objective == "customer-minutes":
         return score.customer_minutes or 0.0, "customer-minutes"
