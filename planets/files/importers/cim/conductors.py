@@ -33,7 +33,7 @@ def series_ohm_per_m(wires: Sequence[Wire], f_hz: float) -> Complexes:
     np.fill_diagonal(distances, gmrs)
     for row, (k, (_, _, radius)) in enumerate(screens.items(), len(wires)):
         distances[row, k] = distances[k, row] = radius
-    if not distances.all():
+    if distances.min() < _TINY / 2:
         raise wires[0].info.bad("gmr", "Two wires of one line have the same position. Correct their spacing.")
     depth = 658.5 * math.sqrt(EARTH_OHM_M / f_hz)  # of the return path in the earth
     series: Complexes = np.diag(ohms) + math.pi * f_hz * 1e-7 * (math.pi + 4j * np.log(depth / distances))

@@ -82,7 +82,7 @@ class _Importer:
             ends = [self.nodes.at(terminal) for terminal in terminals(each)]
             if len(ends) < (2 if each.kind in _BRANCHES else 1) or not all(ends):
                 self.builder.note(_LOOSE, each.label)
-            elif each.kind in _BRANCHES and len(set(ends)) == 1:
+            elif each.kind in _BRANCHES and len(set(ends if each.kind == "PowerTransformer" else ends[:2])) == 1:
                 self.builder.note(_SHORTED, each.label)
             else:
                 yield each

@@ -62,7 +62,8 @@ class Nodes:
                 continue
             x, y = next(self._positions(key), (None, None))
             name = as_id(busbars.get(key, ""))
-            new = Node(ids[key], kv, x=x, y=y, name="" if name == ids[key] else name, origin=node and node.origin)
+            origin = node.origin if node else None
+            new = Node(ids[key], kv, x=x, y=y, name="" if name == ids[key] else name, origin=origin)
             self._ids[key] = self._builder.add_node(new)
             if node:
                 self._model.used.add(node.kind)

@@ -59,8 +59,8 @@ def tank_windings(tank: Resource) -> list[Winding]:
                 r, z = own[k] + own[infos.index(far)], test.number("leakageImpedance", 0) / winding.kv**2
                 pairs[frozenset((k, infos.index(far)))] = complex(r, math.sqrt(max(z**2 - r**2, 0)))
     windings = _as_star([replace(winding, z_pu=r) for winding, r in zip(windings, own, strict=True)], pairs)
-    if test := infos[0].part("EnergisedEnd", "NoLoadTest"):
-        mw, mva = test.number("loss", 0) / 1e3, test.number("excitingCurrent", 0) / 100 * windings[0].mva
+    if idle := infos[0].part("EnergisedEnd", "NoLoadTest"):
+        mw, mva = idle.number("loss", 0) / 1e3, idle.number("excitingCurrent", 0) / 100 * windings[0].mva
         windings[0] = replace(windings[0], y_pu=complex(mw, -math.sqrt(max(mva**2 - mw**2, 0))))
     if len(windings[0].phases) in (0, 3):
         return windings

@@ -66,7 +66,7 @@ class Snapping:
             if node is None:
                 new.append(node := wiring.new_node(f"{link.feature.id} {('start', 'end')[end]}", link.point(end)))
             for k in group:
-                wiring.connect(*ends[k], node)
+                wiring.connect(ends[k][0], ends[k][1], node)
         return new
 
     def _tee(self, node: str) -> None:
