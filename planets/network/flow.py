@@ -8,7 +8,7 @@ import numpy as np
 from planets.network.balanced import BalancedSolver
 from planets.network.model import Complexes, Ints, Network, State
 from planets.network.results import Flow, PartFlow
-from planets.network.topology import infeeds, live_nodes
+from planets.network.topology import infeeds, live_nodes, nodes_of
 
 if TYPE_CHECKING:
     from planets.network.three_phase.solver import ThreePhaseSolver
@@ -41,8 +41,7 @@ class LoadFlow:
 
         Sources are ideal, so a feeder solved alone gives what it gives in the whole network, and far sooner.
         """
-        nodes = np.union1d(self.network.ends[branches], roots).astype(np.intp)
-        return self._solver.solve(nodes, branches, list(roots), net_kva)
+        return self._solver.solve(nodes_of(self.network, branches, roots), branches, list(roots), net_kva)
 
     def _whole(self, part: PartFlow, row: int, roots: list[int]) -> Flow:
         network = self.network

@@ -81,6 +81,13 @@ def live_nodes(network: Network, state: State) -> Mask:
     return np.isin(labels, labels[infeeds(network, state)])
 
 
+def nodes_of(network: Network, branches: Ints, more: Sequence[int] = ()) -> Ints:
+    """The ends of these branches and some more nodes, in order and each once."""
+    found = np.zeros(len(network.nodes), dtype=bool)
+    found[network.ends[branches]] = found[list(more)] = True
+    return np.flatnonzero(found)
+
+
 def independent_feeders(network: Network, branches: Ints, roots: list[int]) -> list[Ints]:
     """Some branches, in groups that meet only at the roots. Those hold their voltage, so no group affects another."""
     branches = np.sort(branches)
@@ -88,7 +95,7 @@ def independent_feeders(network: Network, branches: Ints, roots: list[int]) -> l
     at_root, inner = np.isin(ends, roots), np.zeros(len(network.branches), dtype=bool)
     inner[branches] = ~at_root.any(axis=1)
     groups = np.where(at_root, -1, components(network, inner)[ends]).max(axis=1)
-    return [branches[groups == group] for group in np.unique(groups)]
+    return [branches[groups == group] for group in np.flatnonzero(np.bincount(groups + 1)) - 1]
 
 
 def upper_levels(network: Network, among: Mask) -> Iterator[Mask]:

@@ -18,6 +18,7 @@ from planets.network.three_phase.branches import ROTATION, Branches
 from planets.network.three_phase.controls import Controls
 from planets.network.three_phase.loads import Loads
 from planets.network.three_phase.phases import Phases
+from planets.network.topology import nodes_of
 
 _MOST_ITERATIONS = 200  # since a control last moved
 _ROUGH_PU, _TOLERANCE_PU = 1e-3, 1e-7  # near enough for a control to act; and for a result
@@ -51,7 +52,7 @@ class Feeder:
     def __init__(self, model: Model, branches: Ints, roots: list[int]) -> None:
         self.model, self.branches = model, branches
         network, loads = model.network, model.loads
-        self.nodes = nodes = np.unique(network.ends[branches])
+        self.nodes = nodes = nodes_of(network, branches)
         self.node_at, self.branch_at = np.full(len(network.nodes), -1), np.full(len(network.branches), -1)
         self.node_at[nodes], self.branch_at[branches] = np.arange(len(nodes)), np.arange(len(branches))
         self.terminals = (3 * self.node_at[network.ends[branches]][:, :, None] + np.arange(3)).reshape(-1, 6)
@@ -160,8 +161,7 @@ class _Iteration:
             if self._change < tolerance_pu:
                 return
             self._step()
-        # Loads of constant impedance hold any voltage up, but the iteration cannot follow them all the way down.
-        raise NoSolutionError(collapsed=self._change > _ROUGH_PU)
+        raise NoSolutionError(collapsed=False)
 
     def control(self) -> bool:
         if moved := self._controls.act(self):

@@ -15,7 +15,7 @@ from planets.network.three_phase.branches import Branches
 from planets.network.three_phase.feeder import Feeder, FeederFlow, Model
 from planets.network.three_phase.loads import Loads
 from planets.network.three_phase.phases import Phases
-from planets.network.topology import independent_feeders
+from planets.network.topology import independent_feeders, nodes_of
 
 _KEPT_FEEDERS, _KEPT_FLOWS = 6, 200  # for each feeder that the network normally has
 
@@ -26,6 +26,7 @@ class ThreePhaseSolver:
         self._model = Model(network, per_unit, phases, Branches(per_unit), Loads(network, phases))
         closed = np.flatnonzero(network.closed(network.normal))
         feeders = max(len(independent_feeders(network, closed, network.sources.tolist())), 2)
+        self._split = lru_cache(_KEPT_FEEDERS * feeders)(self._new_split)
         self._feeder = lru_cache(_KEPT_FEEDERS * feeders)(self._new_feeder)
         self._flow = lru_cache(_KEPT_FLOWS * feeders)(self._new_flow)
 
@@ -39,10 +40,9 @@ class ThreePhaseSolver:
         part.infeed_kva[:] = net_kva[:, roots] + np.abs(held) ** 2 * per_unit.shunt[roots].conj() * BASE_KVA
 
         failures: dict[int, bool] = {}
-        for feeder in independent_feeders(network, branches, roots):
-            ends = network.ends[feeder]
-            own = np.unique(ends)
-            its_roots = tuple(np.intersect1d(own, roots).tolist())
+        for feeder in self._split(branches.tobytes(), tuple(roots)):
+            ends, own = network.ends[feeder], nodes_of(network, feeder)
+            its_roots = tuple(root for root in sorted(roots) if root in own)
             columns, lines, key = np.searchsorted(nodes, own), np.searchsorted(branches, feeder), feeder.tobytes()
             outlets = [(roots.index(root), ends == root) for root in its_roots]
             for row, kva in enumerate(net_kva):
@@ -60,6 +60,9 @@ class ThreePhaseSolver:
         for row, collapsed in failures.items():
             part.fail(row, collapsed)
         return part
+
+    def _new_split(self, branches: bytes, roots: tuple[int, ...]) -> list[Ints]:
+        return independent_feeders(self._model.network, np.frombuffer(branches, dtype=np.intp), list(roots))
 
     def _new_feeder(self, branches: bytes, roots: tuple[int, ...]) -> Feeder:
         return Feeder(self._model, np.frombuffer(branches, dtype=np.intp), list(roots))
