@@ -23,6 +23,7 @@ _REMOTE_DISCOUNT = 0.2  # of an operation, so that a remote switch is tried firs
 _OFF_LOAD_OPERATIONS = 3  # a live disconnector or fuse needs another switch opened and closed again
 _CASCADE = 2.0  # what a kVA counts that would overload yet another feeder, if it has supply now
 _LEAST_EFFORT, _LEAST_LOAD_FLOWS = 50_000, 6  # for a plunge to end in, or a first state within the limits to be found
+_LEAST_FILLING = 10_000
 
 
 class Effort(NamedTuple):
@@ -111,6 +112,8 @@ class Search:
             self._wait(state, rest)
             if self._is_new(state, move):
                 self._plunge(self._after(state, move))
+        if self._queue and self._best is not None and not self._best.moved:
+            self._fill(self._best)
         best = self._best or start
         dead = {n for part in best.parts if not part.sources for n in part.nodes.tolist()}
         moved = frozenset(b for b in best.moved if not dead.issuperset(self._network.ends[b].tolist()))
@@ -152,6 +155,27 @@ class Search:
                 return
             self._wait(state, moves)
             state = self._after(state, move)
+
+    def _fill(self, state: _State) -> None:
+        """Close each tie in turn, and open again what its feeder has no room for.
+
+        A plunge may move load from feeder to feeder until its time is up, and so bring nobody back.
+        """
+        tried: set[int] = set()
+        last_moment = self._capacity.effort + self._problem.effort.for_supply + _LEAST_FILLING
+        while move := next((move for move in self._moves(state) if move.branch not in tried), None):
+            tried.add(move.branch)
+            trial = state
+            while move:
+                if self._capacity.effort > last_moment:
+                    return
+                trial = self._after(trial, move)
+                move = next(filter(self._trims, self._moves(trial)), None)
+            state = trial if trial.sound < state.sound else state
+
+    def _trims(self, move: _Move) -> bool:
+        """Whether it opens a switch between nodes that were off."""
+        return bool(move.part.sources and self._off[self._network.ends[move.branch]].all())
 
     def _moves(self, state: _State) -> Iterator[_Move]:
         """Keep a state if it is the best yet, and give the ways on from it, best first, unless none can do better."""

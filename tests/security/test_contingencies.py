@@ -1,9 +1,11 @@
 """Against every switch state of small networks, each judged by the tests' own load flow."""
 
 import json
+from dataclasses import replace
 from itertools import combinations
 from random import Random
 
+import numpy as np
 import pytest
 import typer
 from typer.testing import CliRunner
@@ -16,7 +18,9 @@ from planets.network.model import Branch, Network, Node, State
 from planets.plan.areas import work_areas
 from planets.security.backfeed import Backfeeds
 from planets.security.contingencies import Contingencies
+from planets.security.search import Effort
 from planets.week.model import Job, Settings
+from scripts.generate import overhead_network
 from tests.brute_grid import Grid
 from tests.security.test_restoration import ring
 from tests.support import case_of
@@ -135,3 +139,19 @@ def test_the_worst_fault_comes_first(run):
 def test_what_cannot_be_studied_is_refused(run, more):
     with pytest.raises(InputError):
         run(*more)
+
+
+def test_a_substation_is_backed_up_in_part_though_its_neighbours_are_nearly_full():
+    """With next to no effort, the search must still not end with nobody brought back."""
+    network = overhead_network(1200, 0)
+    flow = LoadFlow(network).solve(network.normal)
+    rated = (replace(b, max_a=max(1.25 * amps, 60)) for b, amps in zip(network.branches, flow.current_a, strict=True))
+    network = replace(network, branches=tuple(rated))
+    backfeeds = Backfeeds(network, Settings(), load_flow := LoadFlow(network))
+    faults = Contingencies(backfeeds, network.normal, network.net_kva())
+    for zone in (zone for zone, nodes in backfeeds.zones.items() if network.nodes[nodes[0]].source):
+        fault = faults.of_zone(zone, Effort(500, 0))
+        after = load_flow.solve(State((network.normal.open | fault.opened) - fault.closed))
+        assert fault.closed
+        assert (np.nan_to_num(after.current_a) <= network.max_a + 0.01).all()
+        assert (np.nan_to_num(after.v_pu)[list(fault.interrupted.difference(fault.stranded, fault.nodes))] > 0.9).any()
