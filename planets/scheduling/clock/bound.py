@@ -77,6 +77,8 @@ class Bound:
         if not self._in_one_sitting(job):
             return _cheapest_minutes(loss.rates(sections), self._minutes_by_period(self._window(job)), minutes)
         starts = self._starts(job)
+        if self._from_normal_to_normal:
+            starts = starts.intersection_with(fitting(problem.remaining, -int(lead), int(minutes + tail)))
         for section, when in problem.protected:
             if section in self.states.unreachable(job):
                 starts = starts.intersection_with(fitting(without(ANY_TIME, when), -int(lead), int(minutes + tail)))
@@ -133,12 +135,15 @@ class Bound:
                     costs.append(settings.late_cost * max(first + self.minutes[job] - own.due, 0) / 60)
             for switch in closed:
                 open_for[switch] = max(open_for[switch], lead + self.minutes[job] + tail)
-        if problem.history or any(
-            job.fault for job in problem.week.jobs
-        ):  # it may be open already, or trip for nothing
+        if not self._from_normal_to_normal:
             return fsum(costs)
         costs += [2 * case.change_cost(switch) + case.away_cost(switch) * open_for[switch] / 60 for switch in open_for]
         return fsum(costs)
+
+    @property
+    def _from_normal_to_normal(self) -> bool:
+        """Otherwise a switch may be open already, trip for nothing, or stay open past the horizon."""
+        return not self.problem.history and not any(job.fault for job in self.problem.week.jobs)
 
     def _is_to_come(self, job: str) -> bool:
         """Whether it is planned work for which nothing has been done yet."""

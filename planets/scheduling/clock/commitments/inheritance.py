@@ -44,6 +44,7 @@ class Inheritance:
         for course in map(log.applied, courses):
             (self._begun if course.done else self._issued).append(course)
         self._issued = [course for course in self._issued if not course.faults]
+        log.require_possible([*self._begun, Course(tuple(log.unplanned))])
         for each in log.unplanned:
             faults = frozenset([each.step.job]) - {""}
             self._join(Course((each,), faults=faults, upset=True), each.minute)

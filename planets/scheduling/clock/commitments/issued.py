@@ -100,7 +100,7 @@ def issued_timetables(
         lengths = [sum(end - start for start, end in course.sittings(job)) for job in course.jobs]
         may_be_held = all(len(course.sittings(w.job)) == 1 or problem.job(w.job).split != "no" for w in own)
         if own and [work.minutes for work in own] == lengths and may_be_held and suits(problem, course):
-            timetable = course.timetable(course.outage(problem, sorted(own)))
+            timetable = course.timetable(with_short_times(course.outage(problem, sorted(own))))
             if timetable.keeps_its_lags():
                 yield timetable
 

@@ -1,6 +1,6 @@
 """What has been done by the time of a replan. The plan's own steps count as done, but for what the log says."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import inf
 from typing import cast
@@ -75,6 +75,23 @@ class Log:
         done = sorted((k for k, at in enumerate(times) if at < self.problem.now), key=times.__getitem__)
         to_come = tuple(each for k, each in enumerate(timed) if k not in done)
         return replace(course, done=tuple(timed[k] for k in done), to_come=to_come, upset=bool(done) and inf in times)
+
+    def require_possible(self, courses: Iterable[Course]) -> None:
+        """Raises InputError if, with the log, a switch would be moved to the position that it has."""
+        horizon, opened = self.problem.horizon, set(self.problem.case.network.normal.open)
+        for step, minute in sorted((each for course in courses for each in course.done), key=lambda each: each.minute):
+            if step.switch and step.action in OPERATIONS:
+                entries = [entry for entry in self.problem.week.log if entry.switch == step.switch]
+                if entries and (step.switch in opened) != (step.action == "close"):
+                    position = "open" if step.switch in opened else "closed"
+                    message = (
+                        f"By the plan and the log, {step.switch} is {position} already at {horizon.label(minute)}."
+                    )
+                    entry = min(entries, key=lambda entry: abs(horizon.minute(entry.time) - minute))
+                    raise InputError(
+                        [Problem(message, "Correct the row, or add the step before it.", entry.origin, "action")]
+                    )
+                opened ^= {step.switch}
 
     def _enter(self, entry: LogEntry) -> None:
         problem, minute = self.problem, whole(self.problem.horizon.minute(entry.time))

@@ -1,11 +1,12 @@
 """The plan that is being carried out, as the courses of its outages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from scipy.cluster.hierarchy import DisjointSet
 
 from planets.errors import InputError, Problem
+from planets.network.radiality import loops
 from planets.plan.case import Case
 from planets.plan.model import History, Plan, Step
 from planets.plan.timeline import with_sittings
@@ -37,11 +38,10 @@ def courses_of(case: Case, previous: Plan, history: History) -> list[Course]:
     courses, last = [], {step.job: k for k, step in enumerate(replay.steps) if step.action == "permit"}
     missed = last.keys() - history.jobs.keys()
     for positions in sorted(map(sorted, together.subsets())):
-        steps = [Timed(replay.steps[k], whole(replay.timeline.minutes[k])) for k in positions]
+        steps = [Timed(replay.steps[k], whole(replay.timeline.minutes[k])) for k in _in_whole_runs(replay, positions)]
         jobs = {step.job for step, _ in steps if step.action == "permit"}
         if jobs and jobs <= missed:
             continue
-        steps = [each for each in steps if each.step.action in (*OPERATIONS, *PRECAUTIONS)]
         named = {job for step, _ in steps for job in (step.job, *(step.serves if step.action == "trip" else ()))}
         course = Course(
             to_come=tuple(each for each in steps if each.step.action in OPERATIONS or each.step.job not in missed),
@@ -50,6 +50,21 @@ def courses_of(case: Case, previous: Plan, history: History) -> list[Course]:
         )
         courses += [course] if course.steps else []
     return courses
+
+
+def _in_whole_runs(replay: Replay, positions: Sequence[int]) -> Iterator[int]:
+    """The precautions that a second operator takes during a run of operations are put after it."""
+    case, between, last = replay.case, list[int](), None
+    for k in (k for k in positions if replay.steps[k].action in (*OPERATIONS, *PRECAUTIONS)):
+        if replay.steps[k].action in PRECAUTIONS:
+            between.append(k)
+            continue
+        only_locks = all(replay.steps[j].action == "lock" for j in between)
+        if last is None or not (only_locks or loops(case.network, replay.after(last).state, case.paralleled)):
+            yield from between
+            between.clear()
+        yield (last := k)
+    yield from between
 
 
 def with_other_steps(previous: Plan, done: list[Step], originals: dict[int, Step]) -> Iterator[Step]:
