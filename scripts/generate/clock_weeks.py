@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta
 
 from planets.network.model import Network
+from planets.plan.sites import guess_map_units
 from planets.week.horizon import Horizon, Interval
 from planets.week.hours import Shift, Span
 from planets.week.model import OPERATOR, Job, Protection, Resource, Settings, Week
@@ -52,7 +53,7 @@ def clock_week_for(network: Network, jobs: int = 15, seed: int = 0, *, days: int
             max_outage_hours=rng.choice((None, 10, 12)),
             manual_minutes=rng.choice((4, 5, 8)),
             travel_kmh=rng.choice((20, 30, 50)),
-            map_units="km",
+            map_units=guess_map_units(network),
         ),
         name=f"{network.name}-clock",
         horizon=horizon,

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import date
 from graphlib import TopologicalSorter
-from itertools import chain, zip_longest
+from itertools import chain, cycle, islice, zip_longest
 
 from planets.network.model import Network
 from planets.network.topology import feeder_heads, zones
@@ -37,7 +37,7 @@ def week_for(network: Network, jobs: int = 15, seed: int = 0, *, jobs_per_feeder
 
 
 def choose_places(rng: random.Random, network: Network, count: int, per_feeder: int) -> list[str]:
-    """Lines that can be isolated, a few from one feeder after a few from another."""
+    """Lines that can be isolated, a few from one feeder after a few from another; again, if there are too few."""
     zone_of, heads = zones(network), feeder_heads(network, network.normal)
     source_zones = set(zone_of[network.sources].tolist())
     by_feeder = defaultdict(list)
@@ -51,9 +51,9 @@ def choose_places(rng: random.Random, network: Network, count: int, per_feeder: 
         lines.sort(key=lambda line: line.switch is not None)  # a job on a switch takes out the zones on both sides
         batches.append([lines[k : k + per_feeder] for k in range(0, len(lines), per_feeder)])
     places = [line.id for batch in chain(*zip_longest(*batches, fillvalue=[])) for line in batch]
-    if len(places) < count:
-        raise ValueError(f"Only {len(places)} lines of this network can be isolated; {count} jobs were asked for.")
-    return rng.sample(places[:count], count)
+    if count and not places:
+        raise ValueError("No line of this network can be isolated.")
+    return rng.sample(list(islice(cycle(places), count)), count)
 
 
 def draft_job(rng: random.Random, id: str, place: str) -> Job:
