@@ -30,6 +30,7 @@ class Dates:
     def __init__(self, grid, previous=None, now=1):
         self.week, self.slots, self.now = grid.week, grid.slots, now
         self.jobs = {job.id: job for job in self.week.jobs}
+        self.at_risk = cache(lambda out: grid.at_risk([self.jobs[id] for id in out]))
         self.before = dict(previous.jobs) if previous else {}
         self.begun = {id for id, booking in self.before.items() if booking.start < now}
         self.out_from = {job.id: self._out_from(job, previous) for job in self.week.jobs if job.fault}
@@ -66,7 +67,7 @@ class Dates:
     def schedules(self):
         for chosen in product(*map(self.choices, self.week.jobs)):
             bookings = {id: booking for id, booking in zip(self.jobs, chosen, strict=True) if booking}
-            if self._in_order(bookings) and self._in_company(bookings) and self._manned(bookings):
+            if all(rule(bookings) for rule in (self._in_order, self._in_company, self._manned, self._secure)):
                 yield bookings
 
     def _in_order(self, bookings):
@@ -95,17 +96,25 @@ class Dates:
                 return False
         return True
 
-    def isolated(self, bookings):
+    def _secure(self, bookings):
+        most, given = self.week.settings.max_customers_at_risk, self.begun | self.out_from.keys()
+        return most is None or all(
+            self.at_risk(out) <= max(most, self.at_risk(out & given)) for out in self.isolated(bookings)
+        )
+
+    def isolated(self, bookings, since=None):
         """For each slot from now on, the jobs whose areas are out."""
         spans = {id: span(booking) for id, booking in bookings.items()}
         for id, first in self.out_from.items():
             spans[id] = spans.get(id, set()) | set(range(first, bookings[id].end if id in bookings else self.slots + 1))
-        return tuple(frozenset(id for id in spans if slot in spans[id]) for slot in range(self.now, self.slots + 1))
+        slots = range(since or self.now, self.slots + 1)
+        return tuple(frozenset(id for id in spans if slot in spans[id]) for slot in slots)
 
     def left_out(self, bookings):
-        """How many faults are left out, then how many other jobs of priority 1, 2, ... 5."""
+        """Faults left out, slots of repair after the week, and other jobs left out of priority 1, 2, ... 5."""
         ranks = [0 if job.fault else job.priority for job in self.week.jobs if job.id not in bookings]
-        return tuple(ranks.count(rank) for rank in range(6))
+        after = sum(max(booking.end - self.slots, 0) for id, booking in bookings.items() if self.jobs[id].fault)
+        return (ranks.count(0), after, *(ranks.count(rank) for rank in range(1, 6)))
 
     def moves(self, bookings):
         return sum(booking.start != self.before.get(id, booking).start for id, booking in bookings.items())
@@ -113,6 +122,7 @@ class Dates:
     def cost(self, bookings):
         settings = self.week.settings
         total = settings.move_cost * self.moves(bookings)
+        total += settings.risk_cost and settings.risk_cost * sum(map(self.at_risk, self.isolated(bookings, 1)))
         for id, booking in bookings.items():
             job = self.jobs[id]
             if job.fixed is None:
@@ -180,7 +190,7 @@ class Oracle:
         return Score(unserved_kwh=float(sum(kwh.values())), weighted_kwh=float(weighted), cost=float(cost))
 
     def rank(self, plan):
-        """Less is better: six counts of what is left out, energy, cost. With a price per kWh, energy is cost."""
+        """Less is better: seven counts of what is left undone, energy, cost. With a price per kWh, energy is cost."""
         score, settings = self.score(plan), self.week.settings
         value = self._value(MILLI * (score.weighted_kwh + settings.move_kwh * self.dates.moves(plan.jobs)), score.cost)
         return (*self.dates.left_out(plan.jobs), value.real / MILLI, round(value.imag, 6))

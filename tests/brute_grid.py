@@ -5,6 +5,8 @@ from functools import cache
 
 import numpy as np
 
+from planets.week.model import Job
+
 AMPS_SLACK, PU_SLACK, KVA_SLACK = 2e-3, 1e-6, 1e-2
 
 
@@ -65,6 +67,19 @@ class Grid:
         """Whether isolating one job's area, in the normal state, takes the supply from another's."""
         (own, border), (other, _) = self.area(upper), self.area(lower)
         return not own & other and bool(other & self.supplied - self.live(self.ties | border))
+
+    def at_risk(self, jobs):
+        """The customers whom one more fault would strand while these jobs are out, and would not otherwise."""
+        never = self.ties - set(self.switches)
+
+        def reached(*areas):
+            return self.live(never.union(*(border for _, border in areas))).difference(*(nodes for nodes, _ in areas))
+
+        out, exposed = [self.area(job) for job in jobs], set()
+        for fault in {self.area(Job("", (node,), 1)) for node in self.nodes}:
+            exposed |= (reached(*out) & reached(fault)) - reached(*out, fault)
+        counted = any(node.customers for node in self.nodes.values())
+        return sum(self.nodes[id].customers if counted else self.nodes[id].p_kw > 0 for id in exposed & self.supplied)
 
     def sound_slots(self, state):
         """In which slots a state is radial and keeps every limit."""

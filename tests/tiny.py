@@ -8,10 +8,12 @@ changed, now = disturbed(case, plan, seed)  # something to replan
 import random
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import compress
 
 import numpy as np
 
 from planets.network.model import Branch, Network, Node
+from planets.network.radiality import parallel_circuits
 from planets.plan.case import Case
 from planets.week.calendar import Calendar, Slot
 from planets.week.model import Generator, Job, Resource, Settings, Week
@@ -20,6 +22,7 @@ from tests.brute_grid import Grid, ends
 from tests.support import MONDAY
 
 EXTRAS = ("faults", "generators", "gaps", "lost_load_cost", "not_with", "together_with", "overfull")
+RESTRICTIONS = ("devices", "impedances", "risk cap", "risk price")  # with these, fewer plans can be proven
 
 
 class Dice(random.Random):
@@ -32,13 +35,15 @@ class Dice(random.Random):
 
 def tiny_case(seed, extras=()):
     """With "overfull", the dates and crews leave no room for every job; without it, they do."""
-    if unknown := set(extras) - set(EXTRAS):
+    if unknown := set(extras) - {*EXTRAS, *RESTRICTIONS}:
         raise ValueError(f"Unknown extras: {unknown}")
     dice = Dice(str(seed))
     while True:
         calendar = _calendar(dice, "gaps" in extras)
         week = Week((), calendar, settings=_settings(dice, extras), name=f"tiny-{seed}")
         network = _network(dice, len(calendar), most_switches=7 if "generators" in extras else 9)
+        doubled = list(compress(network.branches, parallel_circuits(network)))
+        network = replace(network, branches=tuple(_awkward(dice, each, doubled, extras) for each in network.branches))
         grid = Grid(network, week)
         if len(set(_places(grid))) < 3 or not all(pu.min() > 0.85 for pu in grid.normal_volts.values()):
             continue
@@ -142,6 +147,15 @@ def _switch(dice):
     }
 
 
+def _awkward(dice, branch, doubled, extras):
+    if "devices" in extras and branch.switch and dice.chance(0.35):
+        branch = replace(branch, switch=dice.pick("disconnector", "disconnector", "fuse"))
+    if "impedances" in extras and dice.chance(0.4) and branch not in doubled:
+        ohm = dice.pick(1e-12, 1e-9, 1e-6, 1e-4, *[60, 1e3, 1e6] * branch.normally_open)
+        branch = replace(branch, r_ohm=ohm, x_ohm=ohm * dice.pick(0, 1))
+    return branch
+
+
 def _rated(dice, network, grid):
     """Ratings a little above the normal current, so that transfers meet them; now and then, below it."""
     rated, overloaded = dice.pick(0, 0.5, 0.9), dice.chance(0.15)
@@ -177,6 +191,9 @@ def _settings(dice, extras):
         change_cost=dice.pick(10, 10, 1),
         away_cost=dice.pick(1, 1, 0, 12),
         lost_load_cost=dice.pick(0.002, 0.02, 0.1, 5) if "lost_load_cost" in extras else None,
+        disconnector_in_loop="devices" in extras and dice.chance(0.5),
+        max_customers_at_risk=dice.pick(0, 40, 100, 200) if "risk cap" in extras else None,
+        risk_cost=dice.pick(0.1, 2) if "risk price" in extras else 0.0,
     )
 
 

@@ -1,11 +1,11 @@
 """A CP-SAT model over Booleans, in which constants fold away and every variable carries a hint.
 
-A literal is CP-SAT's own integer reference, so `~literal` negates it. Weights are plain floats. They are rounded
-so that a constraint only ever gets looser, which keeps every bound true.
+A literal is CP-SAT's own integer reference, so `~literal` negates it. Among terms, an `amount` may stand for one.
+Weights are plain floats. They are rounded so that a constraint only ever gets looser, which keeps every bound true.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import floor, fsum
 
@@ -32,7 +32,7 @@ def holds(literal: Literal, values: Values) -> bool:
 
 
 def total(terms: Terms, values: Values) -> float:
-    return fsum(weight for literal, weight in terms if holds(literal, values))
+    return fsum(weight * (values[each] if each >= 0 else 1 - values[~each]) for each, weight in terms)
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,15 @@ class Row:
     unit: float
 
     @classmethod
-    def of(cls, terms: Terms, resolution: int = FINE) -> "Row":
+    def of(cls, terms: Terms, resolution: int = FINE, tops: Mapping[int, int] = {}) -> "Row":
+        """`tops` gives the most that each amount can be."""
         weights: dict[Literal, float] = defaultdict(float)
         for literal, weight in terms:
             weights[literal] += weight
         offset = weights.pop(TRUE, 0.0)
         weights.pop(FALSE, None)
-        unit = _unit([weight for weight in weights.values() if weight], resolution)
+        finest = sum(abs(weight) * tops.get(each, 1) for each, weight in weights.items()) / resolution
+        unit = _unit(weights.values(), finest)
         coefficients: dict[int, int] = defaultdict(int)
         shift = 0
         for literal, weight in weights.items():
@@ -65,16 +67,12 @@ class Row:
         kept = {variable: whole for variable, whole in coefficients.items() if whole}
         return cls(list(kept), list(kept.values()), shift, offset, unit)
 
-    def worth(self, whole: float) -> float:
-        return self.offset + self.unit * (whole + self.shift)
-
     def whole(self, worth: float) -> int:
         return floor((worth - self.offset) / self.unit + 1e-3) - self.shift
 
 
-def _unit(weights: list[float], resolution: int) -> float:
+def _unit(weights: Collection[float], finest: float) -> float:
     """The largest decimal that measures every weight exactly; failing that, the finest unit allowed."""
-    finest = sum(map(abs, weights)) / resolution
     for unit in (1.0, 0.1, 0.01, 0.001):
         if unit >= finest and all(abs(weight / unit - round(weight / unit)) < _FLOAT_ERROR for weight in weights):
             return unit
@@ -87,11 +85,19 @@ class BooleanModel:
         self._proto = self.cp.proto
         self._proto.variables.add().domain.extend([1, 1])
         self.hint: list[int] = [1]
+        self.tops: dict[int, int] = {}
 
     def flag(self, hint: bool) -> Literal:
         """A new Boolean."""
         self._proto.variables.add().domain.extend([0, 1])
         self.hint.append(int(hint))
+        return len(self.hint) - 1
+
+    def amount(self, top: int, hint: int = 0) -> int:
+        """A new whole number from 0 to `top`."""
+        self._proto.variables.add().domain.extend([0, top])
+        self.tops[len(self.hint)] = top
+        self.hint.append(hint)
         return len(self.hint) - 1
 
     def hinted(self, literal: Literal) -> bool:
@@ -150,12 +156,13 @@ class BooleanModel:
         """The weights of the literals that hold sum to at most `limit`, provided that all of `when` hold."""
         if FALSE in when:
             return
-        row = Row.of(terms, resolution)
+        row = Row.of(terms, resolution, self.tops)
         ceiling = row.whole(limit)
-        lowest = sum(whole for whole in row.coefficients if whole < 0)
+        extremes = [whole * self.tops.get(each, 1) for each, whole in zip(row.variables, row.coefficients, strict=True)]
+        lowest = sum(whole for whole in extremes if whole < 0)
         if ceiling < lowest:
             self.clause(*(~each for each in when))
-        elif ceiling < sum(whole for whole in row.coefficients if whole > 0):
+        elif ceiling < sum(whole for whole in extremes if whole > 0):
             constraint = self._proto.constraints.add()
             constraint.enforcement_literal.extend([each for each in when if each != TRUE])
             constraint.linear.vars.extend(row.variables)
@@ -169,5 +176,6 @@ class BooleanModel:
         if objective.variables:
             self._proto.objective.vars.extend(objective.variables)
             self._proto.objective.coeffs.extend(objective.coefficients)
+            self._proto.objective.offset = objective.shift + objective.offset / objective.unit
         self._proto.solution_hint.vars.extend(range(len(self.hint)))
         self._proto.solution_hint.values.extend(self.hint)

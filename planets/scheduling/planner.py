@@ -1,6 +1,6 @@
-"""From a case to a plan of dates and states: runs the search, and says truthfully what it achieved."""
+"""From a case to a plan of dates, states and steps: runs the search, and says truthfully what it achieved."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from planets.errors import InputError, NoPlanError
@@ -8,11 +8,13 @@ from planets.errors import Problem as InputProblem
 from planets.network.model import State
 from planets.plan.case import Case
 from planets.plan.model import Plan, Progress, Score
-from planets.plan.score import score
+from planets.plan.score import costs, score
+from planets.plan.verdict import judge
+from planets.scheduling.bounds import bound_of, needs_restating, unrestricted
 from planets.scheduling.budget import Budget
 from planets.scheduling.diagnosis.reasons import in_full, reasons
 from planets.scheduling.reduction.problem import Candidate, Problem
-from planets.scheduling.replanning import Replanning, history_notes, history_of
+from planets.scheduling.replanning import Replanning, repair_notes
 from planets.scheduling.search.rounds import Search
 from planets.switching.devices import inoperable
 from planets.switching.errors import NoSafeOrderError
@@ -27,65 +29,102 @@ def plan_slots(
     case: Case, budget: Budget, previous: Plan | None, now: int, progress: Callable[[Progress], None] | None
 ) -> Plan:
     """The best plan found for a slot week, with its steps. With a `previous` plan, the slots before `now` stay."""
-    replanning = Replanning(history_of(case, previous, now), previous) if previous else None
+    past = Replanning.of(case, previous, now) if previous else None
+    # A fault must be isolated, and the previous plan has shown that its own switching can be done.
+    in_use = {switch for job in case.week.jobs if job.fault for switch in case.areas[job.id].border}
+    in_use.update(*(state.open ^ case.network.normal.open for state in (previous.slots if previous else ())))
     barred = {
         switch: f"{switch} may not break load, and no other switch can take the load off it first. "
         "Correct its kind, or add the breaker that protects it to the network."
-        for switch in inoperable(case.network, case.week.settings)
+        for switch in inoperable(case.network, case.week.settings).difference(in_use)
     }
-    done = replanning.steps_done if replanning else ()
-    plan = schedule(case, budget, barred, replanning, progress)
-    while plan.steps is None:
+    while True:
+        *bolder, plan = _plans(case, budget, barred, past, progress)
+        for better in bolder:
+            try:
+                if judge(case, sequenced := _with_steps(case, better, past)).valid:
+                    return sequenced
+            except NoSafeOrderError:
+                plan = replace(plan, notes=(*plan.notes, *_forgone(case, better, barred)))
         try:
-            plan = replace(plan, steps=sequence_week(case, plan, done), rules=2)
+            return _with_steps(case, plan, past)
         except NoSafeOrderError as error:
             needed = (case.areas[job.id].border for job in case.week.jobs if job.fault or plan.has_begun(job.id))
             if not (avoidable := error.switches.difference(barred, *needed)):
                 raise NoPlanError(f"The best plan found cannot be switched safely. {error}") from error
             barred |= dict.fromkeys(avoidable, f"{error} Check the ratings and `short_time_overload`.")
-            plan = schedule(case, budget.afterwards(max(budget.left, 2.0)), barred, replanning, progress)
-            # What is proven without those switches is not proven for the network.
-            plan = replace(plan, status="feasible", bound=Score(unserved_kwh=0.0, weighted_kwh=0.0, cost=0.0))
-    return plan
+            budget = budget.afterwards(max(budget.left, 2.0))
 
 
-def schedule(
+def _plans(
     case: Case,
     budget: Budget,
     barred: Mapping[str, str],
-    replanning: Replanning | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> Plan:
-    """The best plan found, without steps. `barred` gives the switches not to operate, each with the reason."""
-    history = replanning.history if replanning else None
-    problem = Problem(case, barred, history, replanning.previous if replanning else None)
+    past: Replanning | None,
+    progress: Callable[[Progress], None] | None,
+) -> list[Plan]:
+    """The best plan found without the `barred` switches; and before it a better one with them, if one turned up."""
+    problem = Problem(case, barred, past.history if past else None, past.previous if past else None)
     _require_isolable_faults(problem)
     search = Search(problem, budget)
-    monitor = _Monitor(search, progress)
-    budget.on_tick = monitor.tick
+    budget.on_tick = _Monitor(search, progress).tick
     search.run()
-    candidate = search.incumbent.solution
-    if candidate is None:
+    if search.incumbent.solution is None:
         raise NoPlanError(_why_no_plan(search))
 
     budget.reserve = 0.0
     closing = budget.afterwards(1.0 if budget.stop.is_set() else min(max(budget.left, 0.3), _CLOSING_SECONDS))
-    achieved = score(case, problem.plan(candidate))
-    bound = _bound(search, achieved, closing.share(closing.left / 3))
-    why = reasons(problem, candidate.dates, search.pool.unswitchable, closing)
+    plan = _concluded(search, past, closing.share(closing.left / 2) if problem.restricted else closing)
+    if not problem.restricted:
+        return [plan]
+
+    # What is proven without some switches, or under the planner's own policies, is not proven of every valid plan.
+    assert plan.score is not None
+    wider = unrestricted(search, closing)
+    start, bound = wider.incumbent.rank.without_ties, bound_of(wider, plan.score, closing.share(closing.left / 2))
+    if search.incumbent.optimal and not (budget.stop.is_set() or costs(case, plan).risk):
+        wider.run()
+    bettered = wider.incumbent.rank.without_ties.beats(start)
+    if wider.stage and wider.incumbent.optimal and not bettered:
+        return [replace(plan, status="optimal", bound=bound_of(wider, plan.score, closing))]
+    plan = replace(plan, status="feasible", bound=bound)
+    if problem.policies or not bettered:
+        return [plan]
+    return [_concluded(wider, past, closing), plan]
+
+
+def _concluded(search: Search, past: Replanning | None, budget: Budget) -> Plan:
+    problem, candidate = search.problem, search.incumbent.best
+    plan = problem.plan(candidate)
+    achieved = score(problem.case, plan)
+    bound = bound_of(search, achieved, budget.share(budget.left / 3))
+    why = reasons(problem, candidate.dates, search.pool.unswitchable, budget)
     # A job that merely follows another out is no evidence that the week does not fit.
     causes = [reason for job, reason in why.items() if why.keys().isdisjoint(problem.tasks[job].job.after)]
     if why and not any(causes) and not search.incumbent.bounds.omissions_proven:
         raise NoPlanError(_why_no_plan(search))
     return replace(
-        problem.plan(candidate),
+        plan,
         status="optimal" if search.incumbent.optimal else "feasible",
         score=achieved,
         bound=bound,
         deferred={job: in_full(problem.tasks[job], reason) for job, reason in why.items()},
         after_week=_after_week(search, candidate),
-        notes=tuple(history_notes(case, history)) if history else (),
+        notes=(*(past.notes if past else ()), *repair_notes(problem, candidate.dates)),
     )
+
+
+def _with_steps(case: Case, plan: Plan, past: Replanning | None) -> Plan:
+    return replace(plan, steps=sequence_week(case, plan, past.steps_done if past else ()), rules=2)
+
+
+def _forgone(case: Case, better: Plan, barred: Mapping[str, str]) -> Iterator[str]:
+    moved = frozenset[str]().union(*(state.open ^ case.network.normal.open for state in better.slots))
+    if better.score and (used := sorted(moved.intersection(barred))):
+        yield (
+            f"A plan that operates {listing(used)} would be better, with {better.score.unserved_kwh:,.0f} kWh unserved "
+            f"and a cost of {better.score.cost:,.0f}, but it cannot be switched safely. {barred[used[0]]}"
+        )
 
 
 class _Monitor:
@@ -100,57 +139,13 @@ class _Monitor:
         search = self._search
         problem, candidate, budget = search.problem, search.incumbent.solution, search.budget
         if candidate is not None and candidate is not self._candidate:
-            needed = (
-                None in candidate.dates.values()
-                or problem.out(candidate.dates, len(candidate.states) + 1)
-                or not (_ranks_plainly(problem) and _is_unweighted(problem))
-            )
+            outlasting = problem.out(candidate.dates, len(candidate.states) + 1)
+            needed = None in candidate.dates.values() or outlasting or needs_restating(problem)
             budget.reserve = min(_CLOSING_SHARE * budget.seconds, _CLOSING_SECONDS) if needed else 0.0
             self._candidate, self._score = candidate, self._progress and score(problem.case, problem.plan(candidate))
         if self._progress:
-            bound = self._score and _bound(search, self._score, None)
+            bound = self._score and bound_of(search, self._score, None)
             self._progress(Progress(search.stage, self._score, bound, budget.wall_seconds))
-
-
-def _ranks_plainly(problem: Problem) -> bool:
-    """Whether the search's objectives are just the plan's energy and then its cost."""
-    settings = problem.case.week.settings
-    return settings.lost_load_cost is None and not (problem.history and settings.move_kwh)
-
-
-def _is_unweighted(problem: Problem) -> bool:
-    return bool((problem.case.weights == 1).all())
-
-
-def _bound(search: Search, achieved: Score, budget: Budget | None) -> Score:
-    """The search's bounds in the plan's own measures. Where those differ, the relaxation bounds them afresh."""
-    problem, incumbent = search.problem, search.incumbent
-    settings = problem.case.week.settings
-    everything = {job: task.outages.keys() for job, task in problem.tasks.items()}
-
-    def least(measure: str) -> float:
-        if budget is None:
-            return 0.0
-        relaxation = search.master.relaxation(switching=measure == "cost", options=everything)
-        if measure == "cost":
-            relaxation.model.at_most(relaxation.unserved_kwh(weighted=True), achieved.weighted_kwh)
-        objective = relaxation.unpenalised.cost if measure == "cost" else relaxation.unserved_kwh(measure == "weighted")
-        return relaxation.minimise(objective, budget, budget.left / 2).bound
-
-    if _ranks_plainly(problem):
-        weighted = achieved.weighted_kwh if incumbent.energy_proven else incumbent.bounds.energy
-        cost = achieved.cost if incumbent.optimal else incumbent.bounds.cost
-    elif problem.history and settings.move_kwh:
-        weighted, cost = least("weighted"), least("cost")
-    else:
-        weighted = least("weighted")
-        cost = max(incumbent.bounds.cost - (settings.lost_load_cost or 0.0) * achieved.weighted_kwh, 0.0)
-    unweighted = weighted if _is_unweighted(problem) else least("unweighted")
-    return Score(
-        unserved_kwh=min(unweighted, achieved.unserved_kwh),
-        weighted_kwh=min(weighted, achieved.weighted_kwh),
-        cost=min(cost, achieved.cost),
-    )
 
 
 def _after_week(search: Search, candidate: Candidate) -> State | None:

@@ -26,27 +26,31 @@ class Outcome:
         return self.bound == inf
 
 
-def minimise(model: BooleanModel, objective: Terms, budget: Budget, seconds: float) -> Outcome:
-    row = Row.of(objective)
+def minimise(model: BooleanModel, objective: Terms, budget: Budget, seconds: float, gap: float = 0.0) -> Outcome:
+    """It may stop once it is within `gap` of its bound, as a share."""
+    row = Row.of(objective, tops=model.tops)
     model.aim(row)
     until = budget.spent + seconds
     workers = budget.workers if len(model.hint) > _SMALL_MODEL else 1
-    run = _Run(model.cp, budget, seconds, _portfolio(workers))
+    run = _Run(model.cp, budget, seconds, f"{_portfolio(workers)} relative_gap_limit: {gap}")
     if run.finish() == cp_model.INFEASIBLE:  # presolve, and several workers, have both been known to say so wrongly
         run = _Run(model.cp, budget, max(until - budget.spent, 0.1), f"{_portfolio(1)} cp_model_presolve: false")
         run.finish()
     if run.status == cp_model.INFEASIBLE:
         return Outcome([], inf, proven=True)
     # An interrupted search has been known to report an optimum.
-    if run.status == cp_model.OPTIMAL and budget.left:
+    if run.status == cp_model.OPTIMAL and budget.left and not gap:
         return Outcome(run.solutions, total(objective, run.solutions[0]), proven=True)
-    trusted = run.status == cp_model.FEASIBLE and row.variables
-    return Outcome(run.solutions, row.worth(run.solver.best_objective_bound) if trusted else -inf, proven=False)
+    trusted = row.variables and (run.status == cp_model.FEASIBLE or (run.status == cp_model.OPTIMAL and budget.left))
+    return Outcome(run.solutions, row.unit * run.solver.best_objective_bound if trusted else -inf, proven=False)
 
 
-def solve(model: cp_model.CpModel, budget: Budget, seconds: float, *, effort: float | None = None) -> list[int] | None:
+def solve(
+    model: cp_model.CpModel, budget: Budget, seconds: float, *, effort: float | None = None, presolve: bool = True
+) -> list[int] | None:
     """The best solution that CP-SAT's default search finds on one worker. `effort` caps its deterministic time."""
-    run = _Run(model, budget, seconds, "num_workers: 1")
+    parameters = f"num_workers: 1 {_QUICK_PRESOLVE} cut_level: 0 cp_model_presolve: {str(presolve).lower()}"
+    run = _Run(model, budget, seconds, parameters)
     if effort is not None:
         run.solver.parameters.max_deterministic_time = min(run.solver.parameters.max_deterministic_time, effort)
     run.finish()
@@ -90,7 +94,7 @@ class _Run(cp_model.CpSolverSolutionCallback):
         with ThreadPoolExecutor(max_workers=1) as pool:
             running = pool.submit(solver.solve, self._model, self)
             try:
-                while not wait([running], timeout=0.1).done and budget.left:
+                while not budget.wait(running, 0.1) and budget.left:
                     budget.on_tick()
             finally:
                 while not running.done():

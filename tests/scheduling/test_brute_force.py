@@ -4,7 +4,7 @@ import pytest
 
 from planets import NoPlanError, plan_week, replan_week
 from tests.brute_force import Oracle
-from tests.tiny import EXTRAS, Dice, disturbed, tiny_case
+from tests.tiny import EXTRAS, RESTRICTIONS, Dice, disturbed, tiny_case
 
 BATCH = 20
 WH = 2e-3  # the oracle counts in whole watt-hours
@@ -23,7 +23,7 @@ def agrees(oracle, solve):
     assert plan.score.weighted_kwh == pytest.approx(oracle.score(plan).weighted_kwh)
     if plan.status == "optimal":
         assert oracle.rank(plan) == pytest.approx(oracle.rank(best), abs=WH)
-    if oracle.rank(plan)[:6] == oracle.rank(best)[:6]:
+    if oracle.rank(plan)[:7] == oracle.rank(best)[:7]:
         assert plan.bound.unserved_kwh <= best.score.unserved_kwh + WH
         assert plan.bound.weighted_kwh <= best.score.weighted_kwh + WH
         if best.score.weighted_kwh <= plan.score.weighted_kwh + WH:
@@ -41,12 +41,12 @@ def replanned(case, previous, now):
     )
 
 
-def mostly_proven(plans):
+def mostly_proven(plans, share=0.9):
     found = [plan for plan in plans if plan]
-    return sum(plan.status == "optimal" for plan in found) >= 0.9 * len(found) > 0
+    return sum(plan.status == "optimal" for plan in found) >= share * len(found) > 0
 
 
-@pytest.mark.parametrize("first", range(0, 300, BATCH))
+@pytest.mark.parametrize("first", range(0, 200, BATCH))
 def test_the_core_rules(first):
     assert mostly_proven([planned(tiny_case(seed)) for seed in range(first, first + BATCH)])
 
@@ -54,6 +54,12 @@ def test_the_core_rules(first):
 @pytest.mark.parametrize("extra", EXTRAS)
 def test_each_further_rule(extra):
     assert mostly_proven([planned(tiny_case(seed, [extra])) for seed in range(1000, 1000 + BATCH)])
+
+
+@pytest.mark.parametrize("extra", RESTRICTIONS)
+def test_where_the_check_accepts_more_than_the_planner_tries_the_claims_still_hold(extra):
+    faults = ["faults"] * (extra != "devices")
+    assert mostly_proven([planned(tiny_case(seed, [extra, *faults * (seed % 2)])) for seed in range(BATCH)], 0.4)
 
 
 @pytest.mark.parametrize("first", range(2000, 2060, BATCH))

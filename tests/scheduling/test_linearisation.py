@@ -34,7 +34,7 @@ def test_limits_learnt_in_one_slot_admit_every_valid_state_of_another(seed, v_mi
     assert problem.electrical.passive
     list(step(problem, dice, slot=1))
     valid = list(step(problem, dice, slot=2))
-    assert problem.ac.cuts and len(valid) > 20
+    assert any(problem.ac.recent_cuts(range(problem.grid.size))) and len(valid) > 20
 
     excesses = []
 

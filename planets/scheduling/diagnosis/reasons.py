@@ -45,12 +45,27 @@ def _reason(problem: Problem, task: Task, planned: list[Task], unswitchable: boo
         return f"{task.id} must run with {listing(barred)}, left out too. Mend that, or clear `together_with`."
     if conflict := find_conflict(problem, partners, planned, budget):
         return _told(problem, conflict)
+    if too_risky := _risk(problem, task):
+        return too_risky
     if unswitchable:
         return (
             f"No switching was found that isolates {task.id} and keeps every current and voltage within its limit. "
             "Allow it other dates, or check the ratings and `v_min` and `v_max`."
         )
     return None
+
+
+def _risk(problem: Problem, task: Task) -> str | None:
+    risk, most = problem.policies.risk, problem.case.week.settings.max_customers_at_risk
+    if risk is None or most is None:
+        return None
+    if (alone := risk.customers([task.id])) > most:
+        why = f"{task.id} leaves {counted(alone, 'customer')} on a single supply"
+    elif alone or any(task.id in jobs for jobs in risk.zones):
+        why = f"At each date tried, {task.id} and the other work leave too many customers on a single supply"
+    else:
+        return None
+    return f"{why}, and `max_customers_at_risk` is {most:,}. Raise it, or set `risk_cost` instead."
 
 
 def _partners(problem: Problem, task: Task, planned: set[str]) -> list[Task]:

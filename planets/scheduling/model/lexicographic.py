@@ -23,12 +23,12 @@ class LexicographicModel:
     def __init__(self) -> None:
         self.model = BooleanModel()
 
-    def minimise(self, objective: Terms, budget: Budget, seconds: float) -> Minimum:
+    def minimise(self, objective: Terms, budget: Budget, seconds: float, gap: float = 0.0) -> Minimum:
         model, until = self.model, budget.spent + seconds
         bound = fsum(weight for each, weight in objective if each == TRUE or (each != FALSE and weight < 0))
         proven = is_same(total(objective, model.hint), bound)
         while not proven and budget.left and budget.spent < until:
-            outcome = minimise(model, objective, budget, until - budget.spent)
+            outcome = minimise(model, objective, budget, until - budget.spent, gap)
             bound = max(bound, outcome.bound) if outcome.bound < inf else bound
             accepted = next((values for values in outcome.solutions if self.accepts(values)), None)
             if accepted is not None and total(objective, accepted) <= total(objective, model.hint):

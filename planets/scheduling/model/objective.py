@@ -1,8 +1,8 @@
 """What makes a plan best, in order, both as terms of a model and as the rank of a candidate."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from math import fsum
 
 import numpy as np
@@ -10,15 +10,21 @@ import numpy as np
 from planets.network.model import Floats, Ints, Placement
 from planets.scheduling.boolean_model import COARSE, FALSE, TRUE, BooleanModel, Literal, Terms
 from planets.scheduling.model.dates import DateVariables
+from planets.scheduling.model.risk import risk_cost
 from planets.scheduling.model.switches import DeadSections, SwitchVariables, fixed_dead_sections, fixed_generators
 from planets.scheduling.reduction.problem import Candidate, Problem
+from planets.scheduling.reduction.tasks import Option
+
+Tier = Mapping[str, Mapping[Option, int]]  # by job, how bad each of its options is
+
+_REVISION = 1000.0
 
 
 @dataclass(frozen=True)
 class Objectives:
     """The terms of each objective. `energy` comes before `cost`, unless the week puts a price on it."""
 
-    omissions: list[Terms]  # in order of importance
+    omissions: list[Terms]  # work left out or put off, in order of importance
     energy: Terms
     cost: Terms
     tie_break: Terms  # only breaks ties: operating disconnectors and fuses, moving generators, changing an old plan
@@ -30,6 +36,10 @@ class Rank:
     energy: float
     cost: float
     tie_break: float
+
+    @property
+    def without_ties(self) -> "Rank":
+        return replace(self, tie_break=0.0)
 
     def beats(self, other: "Rank") -> bool:
         if self.omissions != other.omissions:
@@ -71,26 +81,60 @@ def objectives(
         cost += [(each, 2 * problem.case.change_cost(switch.id)) for each in switches.departures(link)]
         cost += [(each, problem.case.away_cost(switch.id)) for each in off.values()]
         tie_break += [(each, 1.0) for each in switches.departures(link) if not switch.breaks_load]
-    if problem.history:
-        for slot in problem.open_slots:
-            before = problem.previous[slot - 1].off
-            for link in sorted(before | switches.off.keys()):
-                now = switches.off.get(link, {}).get(slot, FALSE)
-                tie_break.append((~now if link in before else now, 1.0))
-    return Objectives(_omissions(dates), energy, cost, tie_break)
+    cost += risk_cost(dates, problem.policies.risk, problem.case.slots)
+    for slot in problem.open_slots if problem.history else ():
+        tie_break += [(changed, 1.0) for changed in _changes(problem, switches, slot).values()]
+    return Objectives(_omissions(problem, dates), energy, cost, tie_break)
 
 
-def _omissions(dates: DateVariables) -> list[Terms]:
-    """One job left out outweighs all those of lower priority. Tiers share an objective while the weights fit."""
+def revisions(problem: Problem, switches: SwitchVariables) -> Terms:
+    """A cost for each switch that differs from the previous plan around an approved job, which changes its sheet."""
+    terms: Terms = []
+    for job, booking in problem.policies.approved.items():
+        for slot in (slot for slot in problem.open_slots if slot in booking):
+            changes = _changes(problem, switches, slot).items()
+            terms += [(changed, _REVISION) for link, changed in changes if problem.feeders([link]) & problem.reach[job]]
+    return terms
+
+
+def _changes(problem: Problem, switches: SwitchVariables, slot: int) -> dict[int, Literal]:
+    """For each link, whether it is not where the previous plan had it."""
+    before = problem.previous[slot - 1].off
+    now = {link: switches.off.get(link, {}).get(slot, FALSE) for link in sorted(before | switches.off.keys())}
+    return {link: ~off if link in before else off for link, off in now.items()}
+
+
+def _tiers(problem: Problem) -> Iterator[Tier]:
+    """What counts before any energy, the worst first."""
+    tasks, policies, last = problem.tasks.values(), problem.policies, len(problem.case.slots)
+    repairs = [task for task in tasks if task.job.fault]
+    yield {task.id: {None: 1} for task in repairs}
+    # Nothing is scored after the week, so without this a repair would be put off to save energy.
+    yield {task.id: {booking: max(booking.end - last, 0) for booking in task.bookings} for task in repairs}
+    for priority in sorted({task.job.priority for task in tasks}):
+        yield {task.id: {None: 1} for task in tasks if task.job.priority == priority and not task.job.fault}
+    for job in policies.urgent:
+        yield {job: {booking: booking.start for booking in problem.tasks[job].bookings}}
+    yield {
+        job: {booking: int(booking.start != before.start) for booking in problem.tasks[job].bookings}
+        for job, before in policies.approved.items()
+    }
+
+
+def _omissions(problem: Problem, dates: DateVariables) -> list[Terms]:
+    """One unit of a tier outweighs all the tiers after it. They share an objective while the weights fit."""
     packed: list[Terms] = [[]]
     weight = 1
-    for tier in sorted({task.tier for task in dates.tasks.values()}, reverse=True):
-        jobs = [job for job, task in dates.tasks.items() if task.tier == tier]
-        if weight * (len(jobs) + 1) > COARSE:
+    for tier in reversed(list(_tiers(problem))):
+        least = {job: 0 if None in own else min(own.values(), default=0) for job, own in tier.items()}
+        span = 1 + sum(max(own.values(), default=0) - least[job] for job, own in tier.items())
+        if weight * span > COARSE:
             packed.append([])
             weight = 1
-        packed[-1] += [(dates.left_out(job), weight) for job in jobs]
-        weight *= len(jobs) + 1
+        for job, own in tier.items():
+            takes = dates.takes[job].items()
+            packed[-1] += [(taken, weight * (own[option] - least[job])) for option, taken in takes if option in own]
+        weight *= span
     return packed[::-1]
 
 
@@ -141,6 +185,7 @@ def rank(problem: Problem, candidate: Candidate) -> Rank:
         de_energised[slot] = fixed_dead_sections(grid, grid.dead(state))
     running = {slot: fixed_generators(state) for slot, state in enumerate(candidate.states, start=1)}
     objective = priced(problem, objectives(problem, dates, switches, de_energised, running))
+    objective.cost.extend(revisions(problem, switches))
 
     def worth(terms: Terms) -> float:
         return fsum(weight for each, weight in terms if each == TRUE)

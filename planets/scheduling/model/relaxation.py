@@ -12,6 +12,7 @@ from planets.scheduling.budget import Budget
 from planets.scheduling.model.dates import DateVariables, add_date_rules
 from planets.scheduling.model.lexicographic import LexicographicModel
 from planets.scheduling.model.objective import objectives, priced, unserved_energy
+from planets.scheduling.model.risk import cap_risk
 from planets.scheduling.model.switches import (
     DeadSections,
     SwitchVariables,
@@ -20,11 +21,11 @@ from planets.scheduling.model.switches import (
     fixed_generators,
     open_borders,
 )
+from planets.scheduling.reduction.cuts import Penalty
 from planets.scheduling.reduction.islands import Island
 from planets.scheduling.reduction.network import NORMAL, SwitchState
 from planets.scheduling.reduction.problem import Candidate, Problem
 from planets.scheduling.reduction.tasks import Options
-from planets.scheduling.search.penalties import Penalty
 from planets.scheduling.solver import minimise
 
 
@@ -43,6 +44,7 @@ class Relaxation(LexicographicModel):
         grid = problem.grid
         self.dates = DateVariables(self.model, problem.tasks, restrictions.options, hint.dates)
         add_date_rules(self.dates, problem.rules)
+        cap_risk(self.dates, problem.policies.risk, problem.open_slots)
         self.switches, self.de_energised = SwitchVariables(self.model, grid), {}
         generators = {}
         for slot, state in enumerate(problem.previous[: problem.now - 1], start=1):

@@ -1,6 +1,6 @@
 """One slot of the model: which route feeds each block, and a function for each rule of the network."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 
 from planets.network.model import Placement
@@ -23,8 +23,6 @@ from planets.scheduling.reduction.network import SwitchState
 from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.reduction.routes import Route, RouteSet
 
-_CUTS_PER_FEEDER = 12
-
 
 class SupplyVariables:
     """The base state is the hint, and must be valid. Where `strict`, no limit is used that is not sure to hold."""
@@ -43,7 +41,8 @@ class SupplyVariables:
         self.placed = self._place_generators()
         if problem.electrical.passive or not strict:
             self._limit_currents()
-        self._recall_cuts()
+        for cut in problem.ac.recent_cuts(routes.block_of):
+            self.add_cut(cut)
 
     def _choose_routes(self) -> list[Literal]:
         """Radiality and continuity: a block takes one route or is dead, and a route needs the one it extends."""
@@ -113,15 +112,6 @@ class SupplyVariables:
                     if sum(load for load in loads.values() if load > 0) > bottleneck.spare[t]:
                         terms = [(self.taken[each], each.equivalent.load[t]) for each in beyond]
                         self._limit([*terms, (self.taken[route], -bottleneck.spare[t])], 0.0)
-
-    def _recall_cuts(self) -> None:
-        """The latest few of each feeder. Any other that still matters comes back when it is broken."""
-        used: Counter[int] = Counter()
-        for cut in self.problem.ac.cuts:
-            if cut.section in self.map.block_of:
-                used[feeder := self.grid.feeder_of[cut.section]] += 1
-                if used[feeder] <= _CUTS_PER_FEEDER:
-                    self.add_cut(cut)
 
     def add_cut(self, cut: LinearisedLimit) -> None:
         """Kirchhoff's voltage law and the losses enter here, where the load flow has shown that they matter."""

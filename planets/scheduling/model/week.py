@@ -12,7 +12,8 @@ import numpy as np
 from planets.scheduling.boolean_model import FALSE, TRUE, Values
 from planets.scheduling.model.dates import DateVariables, add_date_rules
 from planets.scheduling.model.lexicographic import LexicographicModel
-from planets.scheduling.model.objective import objectives, priced
+from planets.scheduling.model.objective import objectives, priced, revisions
+from planets.scheduling.model.risk import cap_risk
 from planets.scheduling.model.supply import SupplyVariables
 from planets.scheduling.model.switches import (
     SwitchVariables,
@@ -89,6 +90,7 @@ class WeekModel(AcCheckedModel):
 
         if scope.options:
             add_date_rules(self.dates, problem.rules)
+            cap_risk(self.dates, problem.policies.risk, problem.open_slots)
         open_borders(self.dates, self.switches, problem.open_slots)
         for slot in problem.open_slots:
             self._keep_areas_dead(slot)
@@ -98,6 +100,7 @@ class WeekModel(AcCheckedModel):
             self.dates, self.switches, islands, {slot: self.de_energised[slot] for slot in problem.open_slots}
         )
         self.objectives = priced(problem, objectives(problem, self.dates, self.switches, self.de_energised, generators))
+        self.objectives.cost.extend(revisions(problem, self.switches))
 
     @property
     def candidate(self) -> Candidate:

@@ -1,16 +1,15 @@
 """Judges a switch state by AC load flow, feeder by feeder, and derives a cut from each broken limit."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections import Counter, defaultdict, deque
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planets.network.flow import PartFlow
 from planets.network.limits import CURRENT_TOLERANCE_A, VOLTAGE_TOLERANCE_PU
-from planets.network.model import Complexes, Floats, Ints, Placement
-from planets.network.radiality import trace_loops
-from planets.network.topology import components
+from planets.network.model import Complexes, Floats, Ints, Placement, State
+from planets.network.topology import components, is_radial
 from planets.plan.check import POWER_TOLERANCE_KVA
 from planets.scheduling.reduction.electrical import ElectricalData
 from planets.scheduling.reduction.linearisation import LinearisedLimit, OperatingPoint
@@ -18,7 +17,7 @@ from planets.scheduling.reduction.network import Component, ReducedNetwork, Swit
 from planets.scheduling.reduction.tree import Tree
 
 _MARGIN = 0.5  # of the check's tolerances, so that rounding never makes the check refuse what passed here
-_MOST_CUTS = 2000
+_MOST_CUTS, _CUTS_PER_FEEDER = 2000, 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +37,9 @@ class FeederResult:
 class AcCheck:
     def __init__(self, grid: ReducedNetwork, electrical: ElectricalData) -> None:
         self.grid, self.electrical = grid, electrical
-        self.cuts: deque[LinearisedLimit] = deque(maxlen=_MOST_CUTS)  # the latest first
+        self.unsolved = False  # a load flow has failed for numerical reasons, so to refuse a state proves nothing
+        self._cuts: deque[LinearisedLimit] = deque(maxlen=_MOST_CUTS)  # the latest first
+        self._fault_rated = any(branch.fault_rating_ka is not None for branch in grid.network.branches)
         self._results: dict[tuple[Feeder, int], FeederResult] = {}
         self._valid: set[tuple[SwitchState, int]] = set()
         self._branches_in: dict[int, list[int]] = defaultdict(list)
@@ -50,12 +51,24 @@ class AcCheck:
             component, frozenset(unit for unit in state.generators if self.grid.site(unit) in component.sections)
         )
 
+    def recent_cuts(self, sections: Container[int]) -> Iterator[LinearisedLimit]:
+        """The latest few of each feeder. Any other that still matters comes back when it is broken."""
+        used: Counter[int] = Counter()
+        for cut in self._cuts:
+            if cut.section in sections:
+                used[feeder := self.grid.feeder_of[cut.section]] += 1
+                if used[feeder] <= _CUTS_PER_FEEDER:
+                    yield cut
+
     def broken(self, state: SwitchState, slot: int) -> list[Feeder]:
         """The feeders that hold a loop or break a limit."""
         if (state, slot) in self._valid:
             return []
         feeders = (self.feeder(component, state) for component in self.grid.changed_components(state))
         broken = [feeder for feeder in feeders if not self.result(feeder, slot).valid]
+        if not broken and self._fault_rated and self.grid.case.fault_levels.breaches(self.grid.to_state(state)):
+            broken = [self._whole(state)]  # generation on one feeder adds to the fault level of another
+            self._results[broken[0], slot] = FeederResult(valid=False)
         if not broken:
             self._valid.add((state, slot))
         return broken
@@ -76,25 +89,45 @@ class AcCheck:
         branches = np.array(
             [*component.links, *(b for s in component.sections for b in self._branches_in[s])], dtype=np.intp
         )
-        if len(roots) > 1 or self._has_loop(component, branches):
+        if not self._is_radial(component, branches, roots) or self._breaks_fault_rating(component):
             return FeederResult(valid=False)
         # A state too heavy to solve still gives a cut, taken at a lighter load.
         for scale in (1.0, 0.5, 0.25, 0.0):
             flow = case.load_flow.solve_part(branches, roots, self.electrical.kva[None, :, slot - 1] * scale)
-            if np.isfinite(flow.v_pu).all():
+            if not np.isfinite(flow.v_pu).all():
+                self.unsolved |= not flow.collapsed[0]
+            elif flow.v_pu.all():
                 violations = _Violations(self.grid, self.electrical, feeder, flow, slot, scale)
                 cuts = tuple(violations.cuts(roots[0]))
-                self.cuts.extendleft(cuts)
+                self._cuts.extendleft(cuts)
                 return FeederResult(scale == 1 and not violations.any, cuts)
+            else:  # a node lacks a phase
+                break
         return FeederResult(valid=False)
 
-    def _has_loop(self, component: Component, branches: Ints) -> bool:
+    def _is_radial(self, component: Component, branches: Ints, roots: list[int]) -> bool:
         case = self.grid.case
-        if len(component.links) < len(component.sections) + len(component.sources):
-            return False
+        if len(roots) == 1 and len(component.links) < len(component.sections) + len(component.sources):
+            return True
         conducting = np.zeros(len(case.network.branches), dtype=bool)
         conducting[branches] = True
-        return not case.paralleled.any() or bool(trace_loops(case.network, conducting, case.paralleled, []))
+        return bool(case.paralleled.any()) and is_radial(case.network, conducting, case.paralleled, roots)
+
+    def _breaks_fault_rating(self, component: Component) -> bool:
+        """With nothing else connected, which can only raise the fault level."""
+        if not (self._fault_rated and component.sources):
+            return False
+        branches = enumerate(self.grid.network.branches)
+        alone = State(
+            frozenset(each.id for b, each in branches if each.switch and not self.grid.inside[b])
+            - {self.grid.network.branches[link].id for link in component.links}
+        )
+        return bool(self.grid.case.fault_levels.breaches(alone, sorted(component.sources)))
+
+    def _whole(self, state: SwitchState) -> Feeder:
+        grid = self.grid
+        closed = (link for around in grid.links_at for link, _ in around if grid.is_closed(link, state))
+        return Feeder(Component(frozenset(range(grid.size)), frozenset(closed), frozenset(grid.source_at.values())))
 
 
 class _Violations:
@@ -114,7 +147,7 @@ class _Violations:
         limits, v_pu = grid.case.limits[slot], flow.v_pu[0]
         self.loading = (flow.current_a[0] - _MARGIN * CURRENT_TOLERANCE_A) / limits.max_a[flow.branches]
         self.sag = limits.v_min[flow.nodes] - v_pu - _MARGIN * VOLTAGE_TOLERANCE_PU
-        self.swell = v_pu - limits.v_max[flow.nodes] - _MARGIN * VOLTAGE_TOLERANCE_PU
+        self.swell = flow.v_high_pu[0] - limits.v_max[flow.nodes] - _MARGIN * VOLTAGE_TOLERANCE_PU
         self.unit = next(iter(feeder.generators), None)
         self.rating = grid.case.week.generator_by_id[self.unit.generator].rating_kva if self.unit else np.inf
         self.output = complex(flow.infeed_kva[0, 0])

@@ -19,9 +19,10 @@ class ElectricalData:
         ohms = np.array([complex(branch.r_ohm, branch.x_ohm) for branch in network.branches], dtype=complex)
         # How parallel circuits share a load is left to the load flow: here they have no impedance and no rating.
         self.paralleled = np.append(case.paralleled, False)
-        self.z = np.append(np.where(case.paralleled, 0, ohms / kv**2 / 1e3), 0)
+        phases = network.phase_counts / 3
+        self.z = np.append(np.where(case.paralleled, 0, ohms / kv**2 / 1e3 / phases), 0)
         amperes = np.array([limit.max_a for limit in limits]).T + CURRENT_TOLERANCE_A
-        self.max_kva = np.vstack([sqrt(3) * kv[:, None] * amperes, np.full(len(limits), np.inf)])
+        self.max_kva = np.vstack([sqrt(3) * (kv * phases)[:, None] * amperes, np.full(len(limits), np.inf)])
         self.v_min = np.array([limit.v_min for limit in limits]).T - VOLTAGE_TOLERANCE_PU
         self.v_max = np.array([limit.v_max for limit in limits]).T + VOLTAGE_TOLERANCE_PU
         highest = max(flow.max_v_pu for flow in case.normal_flows.values())
@@ -32,8 +33,10 @@ class ElectricalData:
         demand = complex(self.kva[self.kva.real > 0].sum())
         self.direction = demand / abs(demand) if demand else 1 + 0j
 
-        extras = any(node.shunt_kw or node.shunt_kvar for node in network.nodes) or any(
-            branch.g_us or branch.b_us for branch in network.branches
+        extras = (
+            network.three_phase
+            or any(node.shunt_kw or node.shunt_kvar for node in network.nodes)
+            or any(branch.g_us or branch.b_us for branch in network.branches)
         )
         self.one_level = not network.transformers.any()
         # In a passive network more load never helps, and the loads it can carry form a convex set. Only there are

@@ -13,6 +13,7 @@ import numpy as np
 from planets.network.model import Floats, Placement, State
 from planets.network.topology import components, inseparable
 from planets.plan.case import Case
+from planets.security.estimate import short_of_phases
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +56,7 @@ class ReducedNetwork:
             if not self.inside[b] and (b in self.operable or not self.is_tie[b]):
                 self.links_at[one].append((b, other))
                 self.links_at[other].append((b, one))
+        self._short_of_phases = short_of_phases(network)
         self._dead: dict[SwitchState, frozenset[int]] = {}
 
     def is_closed(self, link: int, state: SwitchState) -> bool:
@@ -119,6 +121,10 @@ class ReducedNetwork:
                 self._dead.clear()
             self._dead[state] = frozenset(dead)
         return self._dead[state]
+
+    def lacks_phases(self, link: int, section: int) -> bool:
+        """Whether a link lacks a phase that its end in this section normally has."""
+        return bool(self._short_of_phases[link, self.ends[link].index(section)])
 
     def way_up(self, section: int) -> set[int]:
         """The links over which a section is normally fed. Of parallel circuits, one."""

@@ -1,7 +1,8 @@
 """A week to be planned, in the model's terms, and a candidate answer to it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from planets.plan.case import Case
@@ -12,7 +13,8 @@ from planets.scheduling.reduction.electrical import ElectricalData
 from planets.scheduling.reduction.equivalents import Equivalents
 from planets.scheduling.reduction.islands import Island, islands
 from planets.scheduling.reduction.network import NORMAL, ReducedNetwork, SwitchState
-from planets.scheduling.reduction.tasks import Dates, Rules, Task, ids, make_task
+from planets.scheduling.reduction.risk import RiskSets
+from planets.scheduling.reduction.tasks import Dates, Options, Rules, Task, ids, make_task
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,18 @@ class Candidate:
 
     dates: Dates
     states: tuple[SwitchState, ...]
+
+
+@dataclass(frozen=True)
+class Policies:
+    """What the planner keeps to, or prices, beyond the rules that its bounds know."""
+
+    urgent: Sequence[str] = ()  # repairs that go before routine work: the one that leaves most demand off first
+    approved: Mapping[str, Booking] = field(default_factory=dict)  # jobs whose sheets are to stay as they are
+    risk: RiskSets | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.urgent or self.approved or self.risk)
 
 
 class Problem:
@@ -37,6 +51,43 @@ class Problem:
         # What a replan must keep before `now`, and would rather keep after it.
         self.previous = tuple(map(self.grid.from_state, previous.slots)) if previous else (NORMAL,) * len(case.slots)
         self._islands: dict[frozenset[str], list[Island]] = {}
+        self._previous_plan = previous
+        self.policies = self._policies()
+
+    @property
+    def restricted(self) -> bool:
+        """Whether the check may accept a better plan than the best of this problem."""
+        return bool(self.barred or self.policies)
+
+    def unrestricted(self) -> "Problem":
+        wider = Problem(self.case, {}, self.history, self._previous_plan) if self.barred else copy(self)
+        wider.policies = Policies()
+        return wider
+
+    @property
+    def options(self) -> Options:
+        return {job: list(task.outages) for job, task in self.tasks.items()}
+
+    def keeps_risk_cap(self, dates: Dates) -> bool:
+        risk = self.policies.risk
+        return not risk or all([risk.allows(ids(self.out(dates, slot))) for slot in self.open_slots])  # noqa: C419
+
+    def _policies(self) -> Policies:
+        settings, tasks = self.case.week.settings, self.tasks.values()
+        risk = None
+        if settings.max_customers_at_risk is not None or settings.risk_cost:
+            risk = RiskSets(self.case, [task.id for task in tasks if task.job.fault or task.begun])
+        if not self.history:
+            return Policies(risk=risk)
+        movable, before = [task for task in tasks if task.bookings and not task.begun], self.history.jobs
+        kw = self.grid.weighted_kw[self.now]
+        off = {task.id: kw[sorted(self.unreachable([task]))].sum() for task in movable if task.job.fault}
+        approved = {task.id: before[task.id] for task in tasks if task.job.approved and task.id in before}
+        return Policies(
+            sorted((job for job in off if off[job]), key=lambda job: -off[job]),
+            {job: booking for job, booking in approved.items() if booking.end >= self.now},
+            risk,
+        )
 
     def out(self, dates: Dates, slot: int) -> list[Task]:
         """The jobs whose areas are isolated in a slot."""
@@ -64,6 +115,15 @@ class Problem:
     def feeders(self, links: Iterable[int]) -> frozenset[int]:
         """The normal feeders that these links touch."""
         return frozenset(self.grid.feeder_of[section] for section in self.grid.sections_at(links)) - {-1}
+
+    def with_neighbours(self, feeders: frozenset[int]) -> frozenset[int]:
+        """These feeders, and those that a tie joins to them."""
+        joined = (pair for pair in self._tied_feeders if pair & feeders)
+        return feeders.union(*joined)
+
+    @cached_property
+    def _tied_feeders(self) -> set[frozenset[int]]:
+        return {self.feeders([link]) for link in self.grid.operable if self.grid.is_tie[link]}
 
     @cached_property
     def reach(self) -> dict[str, frozenset[int]]:

@@ -78,6 +78,7 @@ class RouteSet:
         self.generator_routes: dict[int, Route] = {}
         self._queue: list[tuple[int, int, Route]] = []
         self._ticket = count()
+        self._fed: set[int] = set()  # the blocks that have been offered their route of the base state
         self._start_at_infeeds()
         most = per_block * len(self.blocks)
         while self._queue and (len(self.routes) < most or self._queue[0][0] == 0):
@@ -124,6 +125,8 @@ class RouteSet:
             block = self._open_block(way.far_node)
             if block is None or route.visited >> block & 1:
                 continue
+            if not self._strict and grid.lacks_phases(way.link, int(grid.section_of[way.far_node])):
+                continue
             equivalent = self._equivalents.through(self.blocks[block], self._boundary[block], way.far_node, way.link)
             z = route.z + way.z
             extension = Route(
@@ -146,6 +149,11 @@ class RouteSet:
         return 1 if link in self.free.familiar else 2
 
     def _offer(self, route: Route, detours: int) -> None:
+        # Each further parallel circuit doubles the routes beyond it, so it is a detour too.
+        if self._equivalents.electrical.paralleled[route.link] and (route.block in self._fed or not route.in_base):
+            detours += 1
+        elif route.in_base:
+            self._fed.add(route.block)
         if route.in_base or not self._is_overloaded(route):
             heapq.heappush(self._queue, (detours, next(self._ticket), route))
 

@@ -31,11 +31,6 @@ class Task:
     def bookings(self) -> list[Booking]:
         return [option for option in self.outages if option]
 
-    @property
-    def tier(self) -> int:
-        """How bad it is to leave out: 0, for a fault, is the worst."""
-        return 0 if self.job.fault else self.job.priority
-
 
 @dataclass(frozen=True)
 class Rules:

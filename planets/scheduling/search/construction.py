@@ -16,6 +16,8 @@ class Construction:
 
     def complete(self, relaxed: Candidate, quick: bool = False) -> Candidate | None:
         """A valid candidate on these dates, if one is found. `quick` does without the model, and may shed more."""
+        if not self.problem.keeps_risk_cap(relaxed.dates):
+            return None
         states = list(self.problem.previous[: self.problem.now - 1])
         for slot in self.problem.open_slots:
             if not (quick or self.subproblem.budget.left):
@@ -38,8 +40,9 @@ class Construction:
         self, out: list[Task], slot: int, suggested: SwitchState, last: SwitchState, quick: bool
     ) -> SwitchState | None:
         subproblem, grid, previous = self.subproblem, self.problem.grid, self.problem.previous[slot - 1]
-        if subproblem.admits(suggested, out, slot) and not subproblem.shed(suggested, out):
-            return suggested
+        for state in (previous, suggested) if ids(out) & self.problem.policies.approved.keys() else (suggested,):
+            if subproblem.admits(state, out, slot) and not subproblem.shed(state, out):
+                return state
         worked, key = self._worked[ids(out)], (ids(out), slot)
         choices = [each for each in dict.fromkeys([previous, *worked.values()]) if subproblem.admits(each, out, slot)]
         like = SwitchState(suggested.off or last.off | previous.off)

@@ -17,6 +17,10 @@ class Bounds:
     energy: float = 0.0
     cost: float = 0.0
 
+    def tighten(self, other: "Bounds") -> None:
+        self.omissions_proven |= other.omissions_proven
+        self.energy, self.cost = max(self.energy, other.energy), max(self.cost, other.cost)
+
 
 class Incumbent:
     def __init__(self, problem: Problem, budget: Budget) -> None:
@@ -24,13 +28,13 @@ class Incumbent:
         self.solution: Candidate | None = None
         self.rank = Rank((2**62,), inf, inf, inf)
         self.bounds = Bounds()
-        self.options: Options = {job: list(task.outages) for job, task in problem.tasks.items()}
+        self.options: Options = problem.options
         self.promising: Options = self.options
         self.improved_at = 0.0
 
     def offer(self, candidate: Candidate | None) -> None:
         """Keep a valid candidate if it is the best so far."""
-        if candidate is None or candidate == self.solution:
+        if candidate is None or candidate == self.solution or not self.problem.keeps_risk_cap(candidate.dates):
             return
         offered = rank(self.problem, candidate)
         if self.solution is None or offered.beats(self.rank):

@@ -7,7 +7,7 @@ from random import Random
 from planets.scheduling.model.week import Scope, WeekModel
 from planets.scheduling.reduction.routes import RouteSet
 from planets.scheduling.reduction.tasks import Task
-from planets.scheduling.search.incumbent import Incumbent
+from planets.scheduling.search.incumbent import Bounds, Incumbent
 from planets.scheduling.search.neighbourhoods import Neighbourhood, Neighbourhoods
 from planets.scheduling.search.subproblem import SlotSubproblem
 
@@ -84,16 +84,21 @@ class NeighbourhoodSearch:
         week = WeekModel(problem, incumbent.best, scope, maps)
         omissions = [week.minimise(objective, self.budget, seconds).proven for objective in week.objectives.omissions]
         incumbent.offer(week.candidate)
-        incumbent.bounds.omissions_proven |= all(omissions)
+        self._note_proof(Bounds(omissions_proven=all(omissions)))
         if incumbent.energy_proven:
             week.hold(week.objectives.energy)
         else:
             energy = week.minimise(week.objectives.energy, self.budget, seconds)
             incumbent.offer(week.candidate)
-            incumbent.bounds.energy = max(incumbent.bounds.energy, energy.bound)
+            self._note_proof(Bounds(energy=energy.bound))
         cost = week.minimise(week.objectives.cost, self.budget, seconds)
         incumbent.offer(week.candidate)
-        incumbent.bounds.cost = max(incumbent.bounds.cost, cost.bound)
+        self._note_proof(Bounds(cost=cost.bound))
+
+    def _note_proof(self, bounds: Bounds) -> None:
+        """A state whose load flow failed for numerical reasons was ruled out, though it may be valid."""
+        if not self.problem.ac.unsolved:
+            self.incumbent.bounds.tighten(bounds)
 
     def _around_dates(self, size: int) -> Neighbourhood:
         """More and more jobs; and once it has them all, more and more switches."""

@@ -6,12 +6,13 @@ from itertools import count
 from planets.scheduling.boolean_model import total
 from planets.scheduling.model.lexicographic import Minimum
 from planets.scheduling.model.relaxation import Relaxation, Restrictions
+from planets.scheduling.reduction.cuts import Penalty
 from planets.scheduling.reduction.network import NORMAL
 from planets.scheduling.reduction.problem import Candidate
 from planets.scheduling.reduction.tasks import Options
 from planets.scheduling.search.construction import Construction
 from planets.scheduling.search.incumbent import Incumbent
-from planets.scheduling.search.penalties import CutPool, Penalty
+from planets.scheduling.search.penalties import CutPool
 
 _DATE_ATTEMPTS = 5
 _WORTHWHILE = 0.001  # share of the energy

@@ -132,7 +132,8 @@ class Neighbourhoods:
         ties = sorted(problem.ties(task))
         links = task.border.union(self.random.sample(ties, min(len(ties), _OWN_TIES)), self.subproblem.useful[task.id])
         for slot in self._ahead(task.outages[candidate.dates[task.id]]):
-            links |= self.loops.related(candidate.states[slot - 1], problem.feeders(task.border))
+            for state in (candidate.states[slot - 1], problem.previous[slot - 1]):
+                links |= self.loops.related(state, problem.feeders(task.border)) & self.grid.operable
         return links
 
     def _sites(self, task: Task) -> frozenset[int]:

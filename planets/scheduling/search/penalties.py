@@ -1,34 +1,23 @@
 """What the subproblems add to the master problem: islands, which are valid cuts, and penalties, which only guide."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import combinations
 from math import inf
 
+from planets.scheduling.reduction.cuts import Cut, Penalty, Shortfall
 from planets.scheduling.reduction.islands import Island
 from planets.scheduling.reduction.problem import Candidate, Problem
 from planets.scheduling.reduction.tasks import Task, ids
 from planets.scheduling.search.subproblem import SlotSubproblem
 
 
-@dataclass(frozen=True, slots=True)
-class Penalty:
-    """What ratings or voltages cost when these jobs are all out in a slot: sections shed, and further energy.
-
-    It is what a subproblem achieved, not what it proved, so a relaxation with penalties is a guide and not a bound.
-    """
-
-    jobs: frozenset[str]
-    slot: int
-    sections: frozenset[int] = frozenset()
-    kwh: float = 0.0  # infinite if no valid state was found at all
-
-
 class CutPool:
     def __init__(self, problem: Problem, subproblem: SlotSubproblem) -> None:
         self.problem, self.subproblem, self.grid = problem, subproblem, problem.grid
-        self.version = 0  # changes whenever anything is learnt
+        self._changes = 0
         self._islands: dict[Island, None] = {}
+        self.cuts: dict[Cut, None] = {}
+        self.shortfalls: dict[tuple[str, int], Shortfall] = {}
         self._penalties: dict[tuple[frozenset[str], int], Penalty] = {}
         self._solved_in: dict[str, int] = {}  # by job, the round in which it was last solved alone
         own = {task: problem.feeders(task.border) for task in problem.tasks.values()}
@@ -37,6 +26,13 @@ class CutPool:
         for one, other in combinations(own, 2):
             if own[one] & problem.reach[other.id] and own[other] & problem.reach[one.id]:
                 self.note_islands([one, other])
+                if problem.policies.risk:
+                    problem.policies.risk.learn(ids([one, other]))
+
+    @property
+    def version(self) -> int:
+        """It grows whenever anything is learnt."""
+        return self._changes + (risk.size if (risk := self.problem.policies.risk) else 0)
 
     @property
     def islands(self) -> list[Island]:
@@ -54,7 +50,7 @@ class CutPool:
     def note_islands(self, out: Sequence[Task]) -> None:
         known = len(self._islands)
         self._islands.update(dict.fromkeys(self.problem.islands(out)))
-        self.version += len(self._islands) > known
+        self._changes += len(self._islands) > known
 
     def note_failure(self, out: Sequence[Task], slot: int) -> None:
         culprits = list(out)
@@ -121,7 +117,7 @@ class CutPool:
         known = self._penalties.pop(key, None)
         if penalty.sections or penalty.kwh > 1e-6:
             self._penalties[key] = penalty
-        self.version += known != self._penalties.get(key)
+        self._changes += known != self._penalties.get(key)
 
     def _groups(self, tasks: Iterable[Task]) -> list[list[Task]]:
         """The jobs, grouped by the feeders they lean on."""

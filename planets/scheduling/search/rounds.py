@@ -21,9 +21,10 @@ class Search:
         self.pool = CutPool(problem, self.subproblem)
         self.master = MasterProblem(self.incumbent, self.pool)
         self.lns = NeighbourhoodSearch(self.incumbent, self.subproblem)
-        self.stage = ""
+        self.stage = ""  # until it runs
 
     def run(self) -> None:
+        self.stage = "choosing dates"
         while not self._done():
             self.stage = "choosing dates"
             self.master.choose_dates(self._slice(1))

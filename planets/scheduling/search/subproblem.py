@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from math import inf
-from random import Random
 
 from planets.scheduling.boolean_model import FALSE, Terms
 from planets.scheduling.budget import Budget
+from planets.scheduling.model.flows import FlowModel
 from planets.scheduling.model.week import AcCheckedModel, Scope
 from planets.scheduling.reduction.loops import TieLoops
 from planets.scheduling.reduction.network import NORMAL, Component, SwitchState
@@ -14,9 +14,10 @@ from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.reduction.routes import FreeSwitches
 from planets.scheduling.reduction.tasks import Task
 
-_WIDTHS = (0, 6)  # how many ties beyond a part's own each solve may use, tried in turn
 _ROUTES_PER_BLOCK = 8
 _SOLVE_SECONDS = 0.25
+_FLOW_SECONDS = 1.0
+_FLOW_GAP = 0.02
 
 
 class SlotSubproblem:
@@ -47,6 +48,8 @@ class SlotSubproblem:
         for part in list(self.grid.components_in(state, sorted(self.shed(state, out)))):
             if part.sections & self.shed(state, out):
                 state = self._reduce_shedding(state, out, slot, part, quick)
+        if self.problem.case.week.generators and self.has_time and not quick and self.shed(state, out):
+            state = self._place_generators(state, out, slot)
         return state
 
     def shed(self, state: SwitchState, out: Sequence[Task]) -> frozenset[int]:
@@ -128,9 +131,8 @@ class SlotSubproblem:
         remedies = self._remedies[part.sections]
         trials = (_apply(state, *remedy) for remedy in reversed(remedies))
         best = min([state, *(trial for trial in trials if self.admits(trial, out, slot))], key=lost)
-        for width in () if quick else _WIDTHS:
-            if self.has_time and part.sections & self.shed(best, out):
-                best = self._optimise(best, out, slot, self._around(best, part, width * (1 + self.round)))
+        if not quick and not part.sections <= self.problem.unreachable(out):
+            best = self._transfer(best, out, slot, part)
         if best != state and all(_apply(state, *remedy) != best for remedy in remedies):
             remedies.append((state, best))
             for task in out:
@@ -138,13 +140,40 @@ class SlotSubproblem:
                     self.useful[task.id] |= best.off ^ state.off
         return best
 
-    def _around(self, state: SwitchState, part: Component, width: int) -> FreeSwitches:
-        grid, loops = self.grid, self.loops
-        nearby = loops.related(state, {grid.feeder_of[section] for section in part.sections})
-        own = loops.shedding_points(part.sections)
-        ties = loops.widened([link for link in own | nearby if grid.is_tie[link]], width, Random(self.budget.seed))
-        links = own | nearby | (loops.transfer_points(ties) if width else ties)
-        return FreeSwitches(state, links, loops.sites(part.sections))
+    def _transfer(self, state: SwitchState, out: Sequence[Task], slot: int, part: Component) -> SwitchState:
+        """The flow model, on ever more feeders. Where it still sheds, the week's model settles the last kilowatts."""
+        problem, grid, loops = self.problem, self.grid, self.loops
+        feeders = frozenset(grid.feeder_of[section] for section in part.sections)
+        ties = {link for s in part.sections for link, _ in grid.links_at[s] if grid.is_tie[link]}
+        wider, near = feeders | problem.feeders(ties), [state]
+        for ring in range(2 + self.round):
+            if not (self.has_time and part.sections & self.shed(state, out)) or (ring and wider == feeders):
+                break
+            feeders = wider | problem.feeders(loops.related(state, wider))
+            flows = FlowModel(problem, out, slot, feeders, state)
+            # One more tie is worth less than any customers.
+            tie_kwh = min((kwh for _, kwh in flows.energy if kwh), default=1.0) / 20
+            ties_kwh = [(taken, tie_kwh * (1 + self._awkwardness(link))) for link, taken in flows.ties()]
+            flows.minimise(flows.energy + ties_kwh, self.budget, _FLOW_SECONDS * (1 + self.round), _FLOW_GAP)
+            state = min([state, flows.read(flows.model.hint)], key=lambda each: grid.lost_kwh(grid.dead(each), slot))
+            wider, near = problem.with_neighbours(feeders), [state, *flows.tried[-2:]]
+        if self.has_time and part.sections & self.shed(state, out):
+            moved = frozenset[int]().union(*(loops.related(each, feeders) for each in near))
+            dead = (section for section in grid.dead(state) if grid.feeder_of[section] in feeders)
+            links = moved | loops.shedding_points([*dead, *grid.sections_at(moved)])
+            state = self._optimise(state, out, slot, FreeSwitches(state, links))
+        return state
+
+    def _awkwardness(self, link: int) -> float:
+        """From 0 to 1: how much the tie is to be avoided."""
+        cost = self.problem.case.change_cost(self.grid.network.branches[link].id)
+        return 0.0 if any(link in links for links in self.useful.values()) else 0.2 + 0.8 * cost / (cost + 100)
+
+    def _place_generators(self, state: SwitchState, out: Sequence[Task], slot: int) -> SwitchState:
+        """All the dead parts compete for the same units."""
+        shed = self.grid.dead(state).difference(*(task.area for task in out))
+        free = FreeSwitches(state, self.loops.shedding_points(shed), self.loops.sites(shed))
+        return self._optimise(state, out, slot, free)
 
     def _optimise(self, state: SwitchState, out: Collection[Task], slot: int, free: FreeSwitches) -> SwitchState:
         """The week's model, cut down to one slot: least energy, and then the fewest switches moved."""

@@ -1,0 +1,122 @@
+"""What the network tells the master problem. Cuts hold for every valid plan; penalties only guide."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from planets.network.model import Floats
+from planets.scheduling.reduction.linearisation import LinearisedLimit
+from planets.scheduling.reduction.network import Component, ReducedNetwork, SwitchState
+from planets.scheduling.reduction.problem import Problem
+
+
+@dataclass(frozen=True, slots=True)
+class Cut:
+    """With these links closed and those open, the `sections` are dead; with no sections, that cannot be.
+
+    Where it has `weights`, those of the live sections need only keep within `limit`.
+    """
+
+    closed: frozenset[int]
+    opened: frozenset[int]
+    sections: tuple[int, ...] = ()
+    weights: Floats | None = field(default=None, compare=False)  # by section and slot
+    limit: tuple[float, ...] = ()  # by slot
+
+    def binds(self, slot: int) -> bool:
+        return self.weights is None or bool(self.weights[:, slot - 1].sum() > self.limit[slot - 1])
+
+
+@dataclass(frozen=True, slots=True)
+class Shortfall:
+    """While a job is out in a slot, these feeders lose at least so much more energy than the job strands."""
+
+    job: str
+    slot: int
+    feeders: frozenset[int]
+    kwh: float
+
+
+@dataclass(frozen=True, slots=True)
+class Penalty:
+    """What ratings or voltages cost when these jobs are all out in a slot: sections shed, and further energy.
+
+    It is what a subproblem achieved, not what it proved, so a relaxation with penalties is a guide and not a bound.
+    """
+
+    jobs: frozenset[str]
+    slot: int
+    sections: frozenset[int] = frozenset()
+    kwh: float = 0.0  # infinite if no valid state was found at all
+
+
+def separate(problem: Problem, state: SwitchState, slot: int, dead: Collection[int]) -> Iterator[Cut]:
+    """Cuts against a state that is said to leave only these sections dead."""
+    grid, ac = problem.grid, problem.ac
+    for component in grid.changed_components(state):
+        if loops := list(_loops(grid, component)):
+            yield from loops
+        elif problem.case.week.generators:  # one could supply any part
+            continue
+        elif component.sources:
+            limits = ac.result(ac.feeder(component, state), slot).cuts
+            yield from (_overload(problem, component, limit, slot) for limit in limits if limit.sure)
+        elif any(grid.has_demand[section] and section not in dead for section in component.sections):
+            yield Cut(frozenset(), _open_around(grid, component, component.sections), tuple(sorted(component.sections)))
+
+
+def _open_around(grid: ReducedNetwork, component: Component, sections: Collection[int]) -> frozenset[int]:
+    return frozenset(link for section in sections for link, _ in grid.links_at[section]) - component.links
+
+
+def _loops(grid: ReducedNetwork, component: Component) -> Iterator[Cut]:
+    """A path between two sources cannot be closed. A ring can, but only while it is dead."""
+    if len(component.links) < len(component.sections) + len(component.sources):
+        return
+    queue = [int(grid.section_of[source]) for source in sorted(component.sources)]
+    paths: dict[int, frozenset[int]] = dict.fromkeys(queue, frozenset())
+    seen: set[int] = set()
+    for section in queue:
+        for link, far in grid.links_at[section]:
+            if link not in component.links or link in seen:
+                continue
+            seen.add(link)
+            if far not in paths:
+                paths[far] = paths[section] | {link}
+                queue.append(far)
+            elif not grid.case.paralleled[link]:
+                ring = paths[section] ^ paths[far] | {link}
+                on_ring = set(grid.sections_at(ring))
+                if on_ring.isdisjoint(grid.source_at) and any(grid.has_demand[each] for each in on_ring):
+                    yield Cut(ring & grid.operable, frozenset(), tuple(sorted(on_ring)))
+                else:
+                    yield Cut((ring | paths[section]) & grid.operable, frozenset())
+
+
+def _overload(problem: Problem, component: Component, limit: LinearisedLimit, slot: int) -> Cut:
+    """While the path to the broken limit stays closed, what hangs on it weighs on it unless it is fed another way.
+
+    The lightest parts are not counted, as far as the limit stays broken without them: their ties then bring no relief.
+    """
+    grid, tree = problem.grid, limit.tree
+    sections = grid.section_of[tree.nodes]
+    by_node = (limit.slope.conj()[:, None] * problem.electrical.kva[tree.nodes]).real
+    entries = [k for k, branch in enumerate(tree.branches.tolist()) if branch in component.links]
+    path = [k for k in entries if k <= limit.anchor < tree.end[k]]
+    on_path = set(sections[[0, *path]].tolist())
+    parts = [slice(k, tree.end[k]) for k in entries if k not in path and sections[tree.parents[k]] in on_path]
+
+    counted, opened = np.ones(len(tree), dtype=bool), frozenset[int]()
+    excess = by_node[:, slot - 1].sum() - limit.limit[slot - 1]
+    for part in sorted(parts, key=lambda part: by_node[part, slot - 1].sum()):
+        ties, weight = _open_around(grid, component, set(sections[part].tolist())), by_node[part, slot - 1].sum()
+        if ties and weight < excess / 2:
+            counted[part], excess = False, excess - weight
+        else:
+            opened |= ties
+    members, rows = np.unique(sections[counted], return_inverse=True)
+    weights = np.zeros((len(members), by_node.shape[1]))
+    np.add.at(weights, rows, by_node[counted])
+    closed = grid.operable.intersection(tree.branches[path].tolist())
+    return Cut(closed, opened, tuple(members.tolist()), weights, tuple(limit.limit.tolist()))
