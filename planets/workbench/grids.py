@@ -36,7 +36,7 @@ def grid_data(draft: Draft, view: str) -> Json:
     names = column_names(table)
     rows: list[Json] = [
         {"number": number, "cells": {name: shown(cells[position]) for position, name in names.items()}}
-        for number, cells in table.rows.items()
+        for number, cells in table.typed.items()
     ]
     absent = [
         name for name in (*table.layout.by_name, *_further_columns(draft, table)) if position_of(table, name) is None

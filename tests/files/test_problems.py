@@ -36,7 +36,6 @@ BAD_CELLS = [
     ("branches", 3, "id", "", "empty"),
     ("jobs", 2, "place", "L33", "Did you mean L3?"),
     ("jobs", 2, "place", "", "empty"),
-    ("jobs", 2, "place", "SUB", "cannot be isolated"),
     ("jobs", 3, "id", "J1", "twice"),
     ("jobs", 2, "after", "J9", "no job J9"),
     ("jobs", 2, "after", "J1", "wait for each other"),
@@ -66,7 +65,7 @@ def test_all_problems_of_network_and_week_come_at_once(tmp_path):
         tmp_path,
         nodes=changed(NODES, 4, "p_kw", "x"),
         branches=changed(BRANCHES, 5, "normal", ""),
-        jobs=[*changed(jobs, 2, "duration", "long"), ["J3", "SUB", 1]],
+        jobs=[*changed(jobs, 2, "duration", "long"), ["J3", "SUBB", 1]],
     )
     assert places(problems(path)) == [
         ("nodes", 4, "p_kw"),
@@ -80,11 +79,11 @@ def test_all_problems_of_network_and_week_come_at_once(tmp_path):
 
 def test_a_missing_column_or_a_loose_end_hides_no_other_problem(tmp_path):
     branches = [*changed(BRANCHES, 5, "normal", "closed"), ["L9", "c", "nowhere"], ["S1", "c", "far", 0, "", "fuse"]]
-    jobs = [["id", "place", "after"], ["J1", "SUB", "J1"], ["J2", "L9"], ["J2", "L8"]]
+    jobs = [["id", "place", "after"], ["J1", "SUBB", "J1"], ["J2", "L9"], ["J2", "L8"]]
     found = places(problems(workbook(tmp_path, branches=branches, jobs=jobs)))
     assert found == [
         *[("branches", 5, "normal"), ("branches", 6, "to"), ("branches", 7, "id"), ("branches", 7, "to")],
-        *[("jobs", 1, "duration"), ("jobs", 2, "after"), ("jobs", 2, "place"), ("jobs", 4, "id"), ("jobs", 4, "place")],
+        *[("jobs", 1, "duration"), ("jobs", 2, "place"), ("jobs", 2, "after"), ("jobs", 4, "id"), ("jobs", 4, "place")],
     ]
 
 

@@ -23,12 +23,14 @@ CALENDARS = [WEEK.calendar, Calendar.regular(MONDAY, 3, 1.5, "Europe/Madrid")]
     "layout", [columns.NODES, columns.BRANCHES, columns.JOBS, columns.GENERATORS, columns.RULES, columns.TIMING]
 )
 def test_every_field_has_a_column(layout):
-    assert {each.name for each in fields(layout.model)} - {"origin", "needs"} == {each.field for each in layout.columns}
+    assert {each.name for each in fields(layout.model)} - {"origin", "needs"} == {
+        each.field for each in layout.columns if not each.read_only
+    }
 
 
 @pytest.mark.parametrize("layout", [*columns.NETWORK_TABLES, *columns.WEEK_TABLES, columns.ALL_SETTINGS])
 def test_no_header_means_two_columns(layout):
-    assert len(layout.by_key) == sum(len(column.names) for column in layout.columns)
+    assert len(layout.by_key) == sum(len(column.names + column.exported_names) for column in layout.columns)
 
 
 @pytest.mark.parametrize("ending", [".xlsx", ""])

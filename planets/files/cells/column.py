@@ -15,7 +15,7 @@ WeekKind = Literal["slots", "clock"]
 
 @dataclass(frozen=True)
 class Column:
-    """A column, or a setting. `also` and `near` are lists, separated by commas."""
+    """A column, or a setting. `also`, `exported` and `near` are lists, separated by commas."""
 
     name: str
     kind: Kind
@@ -28,6 +28,7 @@ class Column:
     choices: Mapping[str, object] = field(default_factory=dict)  # our word for each value
     spellings: Mapping[str, str] = field(default_factory=dict)  # other words for a choice
     also: str = ""  # other headers that mean this column, the surest first
+    exported: str = ""  # those of other systems. Their cells are not ours to refuse: a bad one is only a warning
     near: str = ""  # headers that might: they get a warning
     attribute: str = ""  # in the model, where that differs from `name`
     stand_in: object = None  # for a bad cell, so that the rest of its row can still be checked
@@ -42,6 +43,10 @@ class Column:
     @property
     def names(self) -> list[str]:
         return [self.name, *filter(None, self.also.split(", "))]
+
+    @property
+    def exported_names(self) -> list[str]:
+        return [*filter(None, self.exported.split(", "))]
 
     @property
     def numeric(self) -> bool:

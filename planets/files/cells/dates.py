@@ -32,6 +32,15 @@ _CLOCK = re.compile(
 _DOTTED_CLOCK = re.compile(r"(?<= )(\d\d?)\.(\d\d)(?=( ?[ap]m)?$)")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ] ?(\d\d?)[-/. ] ?(\d\d?)\.?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d)\.?|\.)?")
+_PLACEHOLDER = re.compile(
+    r"(0+([-/.]0+){2}|0{8}|(\d\d?[-/.]\w{1,3}[-/.])?(9999|4712|2999)(-?\d\d-?\d\d)?|2958465"
+    r"|(0001|1753|1900|1970)-01-0[01]|0[01][-/.]0[01][-/.](0001|1753|1900|1970)|1[-/.]1[-/.](0001|1753|1900|1970)"
+    r"|1/0/1900|1899-12-3[01]|3[01][-/.]12[-/.]1899|12/3[01]/1899)([ t][\d:.]+( ?[ap]m)?z?)?"
+    r"|0?0:00(:00)?|null|nat|tb[acd]|#|\?+"
+)
+_DAY_AND_MONTH = re.compile(  # with dashes it needs its year, as 8-17 is hours
+    r"(?<![\d/:.])(?<!\d-)(\d\d?|dd?|mm?)([/-])(\d\d?|dd?|mm?)(?:\2(?:\d{4}|\d\d|y+)|(?<=/\w)|(?<=/\w\w))(?![\d:a-z])"
+)
 _NAMED_MONTH = re.compile(r"(?:(\d\d?)[-./ ]*([a-z]{3,})|([a-z]{3,})[. ]*(\d\d?)(?!\d))[-./ ]*(\d{4}|\d\d)?")
 
 
@@ -74,6 +83,11 @@ def read_span(cell: Cell, near: date, order: Order | None = None) -> tuple[Stamp
     return read_stamp(cell, near, order), None
 
 
+def is_placeholder(cell: Cell) -> bool:
+    """What a database writes for no date: 00.00.0000, 31.12.9999, 1900-01-01 and the like."""
+    return bool(_PLACEHOLDER.fullmatch(shown(cell)[:40].lower()))
+
+
 def as_text(cell: Cell) -> str:
     """A date or a time as it would be typed."""
     if isinstance(cell, str):
@@ -83,18 +97,26 @@ def as_text(cell: Cell) -> str:
     return " ".join([*map(str, stamp.days), clock]).strip()
 
 
-def order_of(cells: Iterable[Cell]) -> Order | None:
-    """The order of day and month in dates such as 13/01/2027, if those that can only be read one way agree."""
+def orders_in(cells: Iterable[Cell]) -> set[Order]:
+    """The orders of day and month in those dates, such as 13/01/2027, that can be read only one way."""
     seen: set[Order] = set()
-    for text in (shown(cell).lower() for cell in cells if isinstance(cell, str)):
-        first, second = ("", "")
-        if found := re.search(r"(?<![\d/-])(\d\d?|dd?|mm?)([/-])(\d\d?|dd?|mm?)(?![\d:a-z])", text):
-            first, second = found[1], found[3]
-        if first.startswith("d") or (first.isdigit() and int(first) > 12):
-            seen.add("day first")
-        if second.startswith("d") or (second.isdigit() and int(second) > 12):
-            seen.add("month first")
-    return seen.pop() if len(seen) == 1 else None
+    for text in (shown(cell).lower() for cell in cells if isinstance(cell, str) and not is_placeholder(cell)):
+        for first, second in ((found[1], found[3]) for found in _DAY_AND_MONTH.finditer(text)):
+            if first.startswith("d") or (first.isdigit() and 12 < int(first) <= 31):
+                seen.add("day first")
+            if second.startswith("d") or (second.isdigit() and 12 < int(second) <= 31):
+                seen.add("month first")
+    return seen
+
+
+def dates_in(cell: Cell, near: date) -> list[tuple[str, list[date]]]:
+    """The dates that a cell has with slashes or dashes, each with its readings, day first."""
+    texts = (found[0] for found in _DAY_AND_MONTH.finditer(shown(cell))) if isinstance(cell, str) else ()
+    dates = []
+    for text in texts:
+        with suppress(ValueError):
+            dates.append((text, _days(text, near, None)))
+    return dates
 
 
 def _to_the_minute(hours: float) -> timedelta:

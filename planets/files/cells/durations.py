@@ -5,6 +5,7 @@ import re
 import unicodedata
 from bisect import bisect_left
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
@@ -12,6 +13,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 
 from planets.files import limits, units
+from planets.files.cells.dates import Stamp, read_span
 from planets.files.cells.values import BadCell, Notation, hours_of, quoted
 from planets.files.sheets.sheet import Cell, shown
 from planets.week.calendar import Calendar
@@ -68,7 +70,7 @@ class Durations:
             return [(hours_of(cell), "h")]
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return [(cell, self.unit or "slots")]
-        return self._typed(cell) if isinstance(cell, str) else []
+        return self._typed(cell) or self._spanned(cell) if isinstance(cell, str) else []
 
     def _typed(self, text: str) -> list[tuple[float, str]]:
         text = re.sub("([¼½¾])", r" \1", shown(text)[:80].lower().lstrip("'"))
@@ -80,6 +82,14 @@ class Durations:
         known = all(unit in (*units.SLOTS, *units.HOURS, *units.DAYS) for _, unit in terms)
         distinct = len({unit for _, unit in terms}) == len(terms) and (len(found) == 1 or all(u for _, u in found))
         return terms if known and distinct and not _TERM.sub("", text) else []
+
+    def _spanned(self, text: str) -> list[tuple[float, str]]:
+        """22:00-06:00 is eight hours. With dates, it would say when as well, and belongs in another column."""
+        with suppress(BadCell):
+            start, end = read_span(text, date.today())
+            if end and start.clock is not None and end.clock is not None and start == Stamp(clock=start.clock):
+                return [(hours_of(end.clock - start.clock) % 24 or 24, "h")] if end == Stamp(clock=end.clock) else []
+        return []
 
     def _amount(self, digits: str) -> float:
         if "/" in digits:

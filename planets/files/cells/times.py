@@ -156,6 +156,9 @@ class SlotTimes(WeekTimes):
         if role == "earliest" or (role == "fault" and bare):
             return self._first_from(moment)
         if role == "fault":  # the place is out already, so the slot that it happens in counts
+            if (slot := self._holding(moment)) and self.calendar.start(slot) != moment:
+                message = f"The fault happens inside slot {slot}, and is planned as if at {self.calendar.label(slot)}."
+                doubts.append((f"{message} The hours off are not counted exactly.", "On the clock, every minute is."))
             return self._last_by(moment) + 1
         return self._fixed_at(moment, bare, doubts)
 

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from typing import Self
@@ -51,6 +51,9 @@ class Notation:
 
     decimal: frozenset[str] = frozenset()
     grouping: frozenset[str] = frozenset()
+    ask: Callable[[str, str, bool], bool | None] | None = (
+        None  # if given, it says whether a number's mark is the decimal one
+    )
 
     @classmethod
     def of(cls, texts: Iterable[str]) -> Self:
@@ -74,13 +77,27 @@ class Notation:
         digits = digits.replace(",", ".")
         return float(digits) if _PLAIN.fullmatch(digits) else None
 
+    @property
+    def decimal_mark(self) -> str:
+        """Empty if none is seen, or both."""
+        return next(iter(self.decimal)) if len(self.decimal) == 1 else ""
+
+    def is_decimal(self, mark: str) -> bool | None:
+        """None unless the mark itself has been seen at work."""
+        if mark == self.decimal_mark:
+            return True
+        return False if mark in self.grouping and mark not in self.decimal else None
+
     def _either(self, digits: str, mark: str, whole: bool) -> str:
-        if self.decimal == {mark} or (mark == "." and "," not in self.decimal and not whole):
-            return "." if not whole or digits.endswith("000") else ""
-        if (mark in self.grouping and mark not in self.decimal) or (whole and not digits.endswith("000")):
+        if whole and not digits.endswith("000"):
             return ""
-        plain, decimal = digits.replace(mark, ""), f"{digits}0"
-        raise BadCell(f"{digits} could have a decimal mark or a thousands mark.", f"Write {plain} or {decimal}.")
+        decimal = self.ask(digits, mark, whole) if self.ask else self.is_decimal(mark)
+        if decimal is None and mark == "." and "," not in self.decimal and not whole:
+            decimal = True
+        if decimal is None:
+            plain, longer = digits.replace(mark, ""), f"{digits}0"
+            raise BadCell(f"{digits} could have a decimal mark or a thousands mark.", f"Write {plain} or {longer}.")
+        return "." if decimal else ""
 
 
 def quoted(cell: Cell) -> str:

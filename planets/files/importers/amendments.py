@@ -17,8 +17,7 @@ from planets.files.tables.book import load_tables
 from planets.files.tables.columns import BRANCHES, NODES, PROFILES
 from planets.files.tables.columns.three_phase import CAPACITORS, REGULATORS
 from planets.files.tables.layout import Layout
-from planets.files.tables.readers.factors import factor_columns
-from planets.files.tables.readers.network import _profiles
+from planets.files.tables.readers.network import read_profiles
 from planets.files.tables.readers.rows import Findings, Rows
 from planets.files.tables.table import Table
 from planets.network.model import Network
@@ -67,7 +66,7 @@ def amend(network: Network, path: Path, account: Account) -> Network:
     profiles = dict(network.profiles)
     if rows := findings.rows(book, PROFILES.name):
         used = {name for n in elements["nodes"].values() for name in (n.profile, n.gen_profile)}
-        profiles |= _profiles(rows, factor_columns(rows), used)
+        profiles |= read_profiles(rows, used)
     if findings.problems:
         raise InputError(findings.in_order())
     account.note(_DOUBTS, *(str(each).removesuffix(".") for each in with_one_note(findings.warnings)))

@@ -3,19 +3,22 @@
 import io
 from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 from zipfile import ZipFile
 
-from planets.errors import InputError
+from planets.errors import InputError, Origin, Unread
 from planets.files import limits
 from planets.files.disk import decode, read_bytes, refusal
 from planets.files.sheets.delimited import read_delimited
-from planets.files.sheets.sheet import Sheet
+from planets.files.sheets.sheet import Sheet, key
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods")
+SUFFIXES = (*TEXT_SUFFIXES, *_WORKBOOK_SUFFIXES, ".xls", ".htm", ".html", ".mhtml", ".mht")
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OUTPUTS = ("plan.xlsx", "report.html")
 _SAVE_AGAIN = "Open it in Excel and save it as .xlsx"
 
 
@@ -70,16 +73,32 @@ class Sheets:
 
 
 class _Folder:
+    """A workbook in it counts as a hidden sheet does: it is a table only if it is named as one, or is needed."""
+
     def __init__(self, path: Path, headers: Container[str]) -> None:
         self._headers = headers
         try:
-            files = sorted(file for file in path.iterdir() if file.suffix.lower() in TEXT_SUFFIXES)
+            files = sorted(file for file in path.iterdir() if file.suffix.lower() in SUFFIXES)
         except OSError as error:
             raise refusal(path, f"The folder cannot be read: {error.strerror}.", "Check its permissions.") from error
-        self._path, self.visible = path, {file.name: True for file in files if not file.name.startswith((".", "~"))}
+        names = [file.name for file in files if not file.name.startswith((".", "~")) and file.name not in _OUTPUTS]
+        self._path, self.visible = path, {name: name.lower().endswith(TEXT_SUFFIXES) for name in names}
 
     def sheet(self, name: str) -> Sheet:
-        return read_delimited(self._path / name, read_bytes(self._path / name), self._headers)
+        path = self._path / name
+        if self.visible[name]:
+            return read_delimited(path, read_bytes(path), self._headers)
+        source = open_source(path, self._headers)
+        sheets = [sheet for sheet in map(source.sheet, source.visible) if sheet.rows]
+        if len(sheets) <= 1:
+            return sheets[0] if sheets else Sheet(path, "", {})
+        named = [sheet for sheet in sheets if key(sheet.name) == key(path.stem)]
+        chosen = named[0] if named else max(sheets, key=lambda sheet: len(sheet.rows))
+        doubt = f"In a folder, a file is one table: that is its sheet {chosen.name}."
+        rest = (
+            Unread.of(f"sheet {s.name}", doubt, Origin(str(path)), mappable=False) for s in sheets if s is not chosen
+        )
+        return replace(chosen, warnings=(*chosen.warnings, *rest))
 
 
 class _Workbook:

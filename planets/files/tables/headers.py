@@ -3,15 +3,27 @@
 import re
 from collections.abc import Iterable
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import NamedTuple
 
 from planets.files.sheets.sheet import key
-from planets.files.tables.layout import Column, Layout
-from planets.files.units import is_unit, unit_key
+from planets.files.tables.layout import EXPORTED, Column, Layout
+from planets.files.units import is_unit, translated, unit_key
 
 _BRACKETED = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WORD = re.compile(r"[^\s_,:./*?-]+|/")
 _LONGEST = 120
+_REPEAT = re.compile(
+    r"(?i)^(?:second(?:ary)?|2nd|third|3rd|additional|further|other|extra|also)[\s_]+(.+)"
+    r"|^(.+?)(?:[\s_.#-]*\d\d?|[\s_-]+(?:[a-f]|i{1,3}|from|to))$"
+)
+_QUALIFIERS = re.compile(
+    r"(?i)(?<![a-z])(peak|max|maximum|total|planned|plan|estimated|est|expected|rated|nominal|normal|thermal|"
+    r"continuous|summer|winter)(?![a-z])"
+)
+_QUALIFIED = ("p_kw", "q_kvar", "gen_kw", "kv", "max_a", "r_ohm", "x_ohm", "duration", "rating_kva")
+_REACTIVE = {"p_kw": "q_kvar", "gen_kw": "gen_kvar", "shunt_kw": "shunt_kvar"}
+_REPEATED, _GUESSED = 500, 1000  # added to a rank
 
 
 class Meaning(NamedTuple):
@@ -24,6 +36,20 @@ class Meaning(NamedTuple):
         return not self.unit or self.unit in self.column.units
 
     @property
+    def exported(self) -> bool:
+        return self.rank >= EXPORTED
+
+    @property
+    def repeated(self) -> bool:
+        """A further column of a list, as Asset 2 is."""
+        return _REPEATED <= self.rank < _GUESSED
+
+    @property
+    def guessed(self) -> bool:
+        """Known only with a word such as Peak or Summer left out."""
+        return self.rank >= _GUESSED
+
+    @property
     def factor(self) -> float:
         return self.column.units.get(self.unit, 1)
 
@@ -34,7 +60,12 @@ def bare(header: str) -> str:
 
 
 def bracketed_unit(header: str) -> str:
-    return next(filter(is_unit, map(unit_key, _BRACKETED.findall(header[:_LONGEST]))), "")
+    return next(filter(is_unit, (unit_key(translated(each)) for each in _BRACKETED.findall(header[:_LONGEST]))), "")
+
+
+def in_family(unit: str, column: Column) -> str:
+    """The unit if it fits the column; MW over a column of reactive power is Mvar."""
+    return next((each for each in (unit, re.sub("(w|va)$", "var", unit)) if each in column.units), "")
 
 
 def bracketed_remark(header: str) -> str:
@@ -43,7 +74,31 @@ def bracketed_remark(header: str) -> str:
     return next((each for each in remarks if key(each) not in ("", "required", "optional")), "")
 
 
+@lru_cache(maxsize=4096)
 def meaning(header: str, layout: Layout) -> Meaning | None:
+    header = header[:_LONGEST]
+    found = _declared(header, layout) or _repeated(header, layout) or _qualified(header, layout)
+    if found and not found.unit_fits and (other := layout.by_name.get(_REACTIVE.get(found.column.name, ""))):
+        found = Meaning(other, max(found.rank, EXPORTED), found.unit) if found.unit in other.units else found
+    if found and found.exported and not found.unit and not found.repeated and not found.guessed:
+        names = found.column.exported_names[found.rank - EXPORTED :]
+        found = found._replace(unit=bracketed_unit(names[0]) if names else "")  # ESTDUR is in hours
+    return found if found and (found.unit_fits or not found.exported) else None
+
+
+def _repeated(header: str, layout: Layout) -> Meaning | None:
+    parts = _REPEAT.match(bare(header))
+    found = parts and _declared(parts[1] or parts[2], layout)
+    return Meaning(found.column, found.rank + _REPEATED) if found and found.column.kind == "list" else None
+
+
+def _qualified(header: str, layout: Layout) -> Meaning | None:
+    rest, count = _QUALIFIERS.subn("", header)
+    found = _declared(rest, layout) if count and key(bare(rest)) else None
+    return found._replace(rank=found.rank + _GUESSED) if found and found.column.name in _QUALIFIED else None
+
+
+def _declared(header: str, layout: Layout) -> Meaning | None:
     """Reads `Duration (h)`, `duration_h`, `Duration in hours` and `Hours` alike."""
     words, unit = _WORD.findall(bare(header)), bracketed_unit(header)
     for name in (key(header), key(bare(header)), key(bare(header)).removesuffix("s"), key(bare(header)) + "s"):

@@ -8,6 +8,8 @@ from planets.files.cells.column import Column as Column
 from planets.files.cells.column import WeekKind
 from planets.files.sheets.sheet import key
 
+EXPORTED = 100  # the rank of a column's first exported name
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -34,7 +36,9 @@ class Layout:
     @cached_property
     def by_key(self) -> dict[str, tuple[int, Column]]:
         """Each header that is understood, with its rank among its column's names."""
-        return {key(name): (rank, column) for column in self.columns for rank, name in enumerate(column.names)}
+        ranked = [(rank, name, c) for c in self.columns for rank, name in enumerate(c.exported_names, EXPORTED)]
+        ranked += [(rank, name, c) for c in self.columns for rank, name in enumerate(c.names)]
+        return {key(name.partition(" (")[0]): (rank, column) for rank, name, column in ranked}
 
     @cached_property
     def defaults(self) -> dict[str, Any]:

@@ -1,73 +1,70 @@
 """A table as it was typed: found on its sheet, its headers understood, its cells not yet read."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
-from operator import itemgetter
 from typing import Self
 
-from planets.errors import Problem
-from planets.files.sheets.sheet import Cell, Sheet, Unreadable, key, letter, put, shown
-from planets.files.tables.headers import Meaning, bare, meaning
+from planets.errors import Problem, Unread
+from planets.files.sheets.sheet import Cell, Sheet, key, letter, put, shown
+from planets.files.tables.asides import AsideFinder
+from planets.files.tables.blocks import Block, blocks_of
+from planets.files.tables.companions import Companion, CompanionFinder, with_unit
+from planets.files.tables.header_map import REMARK, HeaderMap
+from planets.files.tables.headers import Meaning, bare
+from planets.files.tables.heads import HeadFinder
 from planets.files.tables.layout import Layout
-from planets.files.units import is_unit, unit_key
-
-_HEADER_SEARCH = 100  # filled rows
-_TOTAL = re.compile(r"(grand|sub)?(totals?|sum)")
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows are numbered as the sheet shows them, and positions in a row count from 0."""
+    """Rows are numbered as the sheet shows them, and positions in a row count from 0.
+
+    Where a second header has other columns, those come after the first header's, and its rows are set out to match.
+    """
 
     layout: Layout
     sheet: Sheet
     reserved: frozenset[str] = frozenset()  # keys of headers that are not to be taken for synonyms
+    header_map: HeaderMap = field(default_factory=HeaderMap)
 
     def edited(self, cells: Mapping[tuple[int, int], Cell]) -> Self:
-        """The table with these cells set, by row and position. A row is removed by emptying it."""
+        """The table with these cells of its sheet set, by row and position. A row is removed by emptying it."""
         rows = dict(self.sheet.rows)
         for (row, position), cell in cells.items():
             put(rows, row, position, cell)
         return replace(self, sheet=replace(self.sheet, rows=dict(sorted(rows.items()))))
 
-    @cached_property
-    def header_row(self) -> int:
-        """The first row with every required column; failing that, the most like it."""
-        required = {column.name for column in self.layout.columns if column.required}
-        best, most = next(iter(self.sheet.rows), 1), 0
-        for row, cells in islice(self._grid.items(), _HEADER_SEARCH):
-            found = {k: meaning(cell, self.layout) for k, cell in enumerate(cells[:1000]) if isinstance(cell, str)}
-            names = {each.column.name: position for position, each in found.items() if each}
-            if required <= names.keys():  # a header of two tiers is read at the lower
-                bottoms = {merge.positions[0]: merge.rows[-1] for merge in self.sheet.merges if row in merge.rows}
-                return min(bottoms.get(names[name], row) for name in required)
-            if len(names) > most:
-                best, most = row, len(names)
-        return best
+    def with_cell(self, row: int, column: int | Cell, cell: Cell) -> Self:
+        """With one cell set. `column` is its position, or else the header of a new column."""
+        block = self._block_of(row)
+        if type(column) is int and column in block.positions:
+            return self.edited({(row, block.positions.index(column)): cell})
+        header, position = self.headers[column] if type(column) is int else column, len(block.positions)
+        return self.edited({(block.head.row, position): header, (row, position): cell}) if cell != "" else self
 
-    @cached_property
+    @property
+    def header_row(self) -> int:
+        return self.blocks[0].head.row
+
+    @property
+    def blocks(self) -> list[Block]:
+        return self._blocks[0]
+
+    @property
     def headers(self) -> tuple[str, ...]:
-        """By position. Units that stand in a row of their own are added in brackets."""
-        headers = [shown(cell) for cell in self._grid.get(self.header_row, ())]
-        for merge in self.sheet.merges:
-            for position in merge.positions[1 : len(headers)] if self.header_row in merge.rows else ():
-                headers[position : position + 1] = [""]
-        for position, unit in enumerate(self._units[: len(headers)]):
-            headers[position] += f" ({unit})" if unit and headers[position] else ""
-        return tuple(headers + [""] * (max(map(len, self.sheet.rows.values()), default=0) - len(headers)))
+        """By position."""
+        return self._blocks[1]
+
+    def meaning(self, header: str) -> Meaning | None:
+        found = self.header_map.meaning(header, self.layout)
+        return None if found and found.rank > 0 and key(bare(header)) in self.reserved else found
 
     @cached_property
     def meanings(self) -> dict[int, Meaning]:
         """By position, each header that could be a declared column."""
-        found = {position: meaning(header, self.layout) for position, header in enumerate(self.headers) if header}
-        return {
-            position: each
-            for position, each in found.items()
-            if each and not (each.rank and key(bare(self.headers[position])) in self.reserved)
-        }
+        found = {position: self.meaning(header) for position, header in enumerate(self.headers) if header}
+        return {k: each._replace(unit="") if k in self._mixed_units else each for k, each in found.items() if each}
 
     @cached_property
     def columns(self) -> dict[str, int]:
@@ -75,20 +72,75 @@ class Table:
         surest_last = sorted(self.meanings.items(), key=lambda pair: (pair[1].rank, pair[0]), reverse=True)
         return {each.column.name: position for position, each in surest_last}
 
+    def positions(self, name: str) -> list[int]:
+        """All that could be a column, the surest first."""
+        found = [k for k, each in self.meanings.items() if each.column.name == name]
+        return sorted(found, key=lambda position: self.meanings[position].rank)
+
+    @cached_property
+    def remarks(self) -> frozenset[int]:
+        """The positions that the user has marked as remarks."""
+        return frozenset(k for k, each in enumerate(self.headers) if self._mapped(each) == REMARK)
+
+    @cached_property
+    def companions(self) -> list[Companion]:
+        declared = {position: self.meanings[position].column for position in self.columns.values()}
+        free = [k for k in range(len(self.headers)) if k not in declared and k not in self.remarks]
+        return list(CompanionFinder(self.headers, declared, self.typed, self.meaning).among(free))
+
     @cached_property
     def extras(self) -> dict[int, str]:
-        """The other headers, by position."""
-        taken = set(self.columns.values())
-        return {position: header for position, header in enumerate(self.headers) if header and position not in taken}
+        """The other headers, by position, each as the user has mapped it."""
+        taken = {*self.columns.values(), *self.remarks, *(each.position for each in self.companions)}
+        return {k: self._mapped(each) or each for k, each in enumerate(self.headers) if each and k not in taken}
 
     @property
     def missing(self) -> list[str]:
         return [column.name for column in self.layout.columns if column.required and column.name not in self.columns]
 
     @cached_property
-    def rows(self) -> dict[int, Sequence[Cell]]:
+    def typed(self) -> dict[int, Sequence[Cell]]:
         """The rows of data, all as wide as `headers`, with merged cells filled in."""
-        return {row: cells for row, cells in self._body.items() if row not in self._asides}
+        return {row: cells for row, cells in self.body.items() if row not in self.asides}
+
+    @cached_property
+    def rows(self) -> dict[int, Sequence[Cell]]:
+        """The same, with each cell completed by its companions."""
+        if not self.companions and not self._mixed_units:
+            return self.typed
+        rows = {row: list(cells) for row, cells in self.typed.items()}
+        for row, cells in rows.items():
+            for position, host, join in self.companions:
+                cells[host] = join(cells[host], cells[position])
+            for position in self._mixed_units:
+                cells[position] = with_unit(cells[position], self._unit_in(self._block_of(row), position) or "")
+        return dict(rows)
+
+    @cached_property
+    def body(self) -> dict[int, Sequence[Cell]]:
+        """All rows under a header, asides too."""
+        width, (first, *later) = len(self.headers), self.blocks
+        body = {
+            row: cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
+            for row, cells in self._grid.items()
+            if row in first.rows
+        }
+        for block in later:
+            body |= {row: block.aligned(cells, width) for row, cells in self._grid.items() if row in block.rows}
+        return body
+
+    @cached_property
+    def asides(self) -> dict[int, str]:
+        """Rows of `body` that are not data, each with its text if the user should hear of it."""
+        declared = sorted(self.columns.values())
+        required = [self.columns[c.name] for c in self.layout.columns if c.required and c.name in self.columns]
+        return AsideFinder(self.layout.name, self.sheet, self.body, declared, required).asides()
+
+    def struck(self, row: int) -> dict[int, bool]:
+        """The positions of a row's cells that are struck through, and whether each is so in whole."""
+        own = enumerate(self._block_of(row).positions) if self.sheet.struck else ()
+        found = {k: self.sheet.struck.get((row, at)) for at, k in own if shown(self.sheet.cell(row, at))}
+        return {position: whole for position, whole in found.items() if whole is not None}
 
     def label(self, position: int) -> str:
         """What a Problem calls a column: our name, unless the user has another for it."""
@@ -107,13 +159,43 @@ class Table:
     def problem(self, message: str, remedy: str, row: int | None, position: int | None = None) -> Problem:
         return Problem(message, remedy, self.sheet.origin(row), "" if position is None else self.label(position))
 
+    def unread(self, position: int, doubt: str = "") -> Unread:
+        label = self.label(position)
+        return Unread.of(f"column {label}", doubt, self.sheet.origin(self.header_row), label)
+
+    def unread_rows(self, rows: Sequence[int], doubt: str) -> Unread:
+        runs = [(row, row) for row in rows[:1]]
+        for row in rows[1:]:
+            runs[-1:] = [(runs[-1][0], row)] if row == runs[-1][1] + 1 else [runs[-1], (row, row)]
+        numbers = ", ".join(f"{first} to {last}" if last > first else str(first) for first, last in runs[:20])
+        what = f"row{'s' * (len(rows) > 1)} {numbers}{' and more' * (len(runs) > 20)}"
+        return Unread.of(what, doubt, self.sheet.origin(rows[0]), mappable=False)
+
     def filled(self, position: int) -> Iterator[tuple[int, Cell]]:
         return ((row, cells[position]) for row, cells in self.rows.items() if shown(cells[position]))
 
+    def _mapped(self, header: str) -> str | None:
+        return self.header_map.get(self.layout.name, header) if header else None
+
+    def _block_of(self, row: int) -> Block:
+        return next((block for block in self.blocks if row in block.rows), self.blocks[0])
+
+    def _unit_in(self, block: Block, position: int) -> str | None:
+        """None if the block lacks the column."""
+        own = block.positions.index(position) if position in block.positions else len(block.head.headers)
+        found = self.meaning(block.head.headers[own]) if own < len(block.head.headers) else None
+        return found.unit if found else None
+
     @cached_property
-    def headings(self) -> dict[int, str]:
-        """Rows with one piece of text that is not plainly a title, and that are left out."""
-        return {row: text for row, text in self._asides.items() if text}
+    def _mixed_units(self) -> list[int]:
+        """The positions whose unit differs from block to block."""
+        positions = range(len(self.headers) if len(self.blocks) > 1 else 0)
+        return [k for k in positions if len({self._unit_in(block, k) for block in self.blocks} - {None}) > 1]
+
+    @cached_property
+    def _blocks(self) -> tuple[list[Block], tuple[str, ...]]:
+        heads = HeadFinder(self.layout, self.sheet, self._grid, self.meaning).heads()
+        return blocks_of(heads, self._grid, self.meaning)
 
     @cached_property
     def _grid(self) -> Mapping[int, Sequence[Cell]]:
@@ -126,64 +208,3 @@ class Table:
                     rows[row] = [*rows[row], *[""] * (right - len(rows[row]))]
                     rows[row] = [*rows[row][:left], *[cell] * (right - left), *rows[row][right:]]
         return rows
-
-    @cached_property
-    def _units(self) -> list[str]:
-        texts = [shown(cell).strip("()[]") for cell in self.sheet.rows.get(self.header_row + 1, ())]
-        bracketed = all(not bare(shown(cell)) for cell in self.sheet.rows.get(self.header_row + 1, ()))
-        words = [unit_key(text) for text in texts if text not in ("", "-")]
-        plain = all(map(is_unit, words)) and not (texts and texts[0].strip("-"))
-        return texts if words and (bracketed or plain) else []
-
-    @cached_property
-    def _body(self) -> dict[int, Sequence[Cell]]:
-        first, width = self.header_row + 1 + bool(self._units), len(self.headers)
-        return {
-            row: cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
-            for row, cells in self._grid.items()
-            if row >= first
-        }
-
-    @cached_property
-    def _asides(self) -> dict[int, str]:
-        """Rows among the data that are not data, each with its text if the user should hear of it."""
-        required = [position for position in self.columns.values() if self.meanings[position].column.required]
-        if not required:
-            return {}
-        banners = {merge.rows[0] for merge in self.sheet.merges if len(merge.positions) > 1}
-        suspects = banners | {next(reversed(self._body), 0)}
-        for position in required:
-            header = self.headers[position].partition(" (")[0]
-            odd = {cell for cell in set(map(itemgetter(position), self._body.values())) if _is_odd(cell, header)}
-            suspects |= {row for row, cells in self._body.items() if cells[position] in odd} if odd else set()
-        remarks = {row: self._aside(row, required, row in banners) for row in sorted(suspects & self._body.keys())}
-        return {row: remark for row, remark in remarks.items() if remark is not None}
-
-    def _aside(self, row: int, required: list[int], banner: bool) -> str | None:
-        """None for a row of data."""
-        cells, own = self._body[row], self.sheet.rows[row]
-        texts = [shown(cell) for cell in own if cell is not False and shown(cell).strip("-–—")]
-        essentials = [shown(cells[position]) for position in required]
-        repeated = all(
-            key(bare(text)) == key(bare(self.headers[k])) for text, k in zip(essentials, required, strict=True)
-        )
-        if not texts or repeated or (banner and len(texts) == 1):
-            return ""
-        if _TOTAL.fullmatch(key(texts[0])) and not any(map(str.isalpha, "".join(essentials).replace(texts[0], ""))):
-            return texts[0] if all(essentials) else ""
-        if self.layout.name in ("nodes", "branches", "jobs") and not any(
-            shown(cells[k]) for k in self.columns.values()
-        ):
-            return ""  # a note or a helper formula beside the table
-        if len(texts) > 1 or all(essentials) or any(isinstance(cell, Unreadable) for cell in own):
-            return None
-        return None if any(essentials) and self._could_be_id(texts[0]) else texts[0]
-
-    def _could_be_id(self, text: str) -> bool:
-        if self.layout.name in ("resources", "generators", "settings"):
-            return len(text.split()) <= 3 or self.layout.name == "settings"
-        return " " not in text and any(map(str.isdigit, text))
-
-
-def _is_odd(cell: Cell, header: str) -> bool:
-    return isinstance(cell, str) and (cell == header or not shown(cell).strip("-–—") or cell.startswith(f"{header} ("))

@@ -17,9 +17,11 @@ from planets.files.sheets.sheet import FORMULA_STARTS, Cell, shown
 from planets.files.tables import columns
 from planets.files.tables.columns import Timing
 from planets.files.tables.layout import Layout
+from planets.files.tables.readers.service import switched_transformers
 from planets.files.tables.readers.settings import regular_calendar
 from planets.files.tables.template import Grid, workbook_of
 from planets.network.model import Network
+from planets.network.validation import is_connectable
 from planets.week.calendar import DAY_START, WEEKDAYS, Calendar
 from planets.week.horizon import Horizon
 from planets.week.hours import ForecastRow
@@ -45,7 +47,10 @@ def network_grids(network: Network) -> list[Grid]:
     ]
     profiles = Grid(columns.PROFILES, ["slot", *network.profiles], factors)
     equipment = [_grid(each, rows) for each in columns.EQUIPMENT_TABLES if (rows := getattr(network, each.name))]
-    return [_grid(columns.NODES, network.nodes), _grid(columns.BRANCHES, network.branches), profiles, *equipment]
+    branches = _grid(columns.BRANCHES, network.branches)
+    if is_connectable(network) and (marked := switched_transformers(network)):
+        branches = branches.extended([{"transformer": "yes"} if each.id in marked else {} for each in network.branches])
+    return [_grid(columns.NODES, network.nodes), branches, profiles, *equipment]
 
 
 def week_grids(week: Week) -> list[Grid]:

@@ -3,7 +3,17 @@
 from planets.files.tables.columns.network import BRANCHES, FACTOR, NODES, PROFILES
 from planets.files.tables.columns.settings import ALL_SETTINGS, RULES, SETTING_DEFAULTS, SETTINGS, TIMING, Timing
 from planets.files.tables.columns.three_phase import EQUIPMENT_TABLES
-from planets.files.tables.columns.week import AMOUNT, FORECAST, GENERATORS, JOBS, LOG, PROTECTED, RESOURCES, SLOTS
+from planets.files.tables.columns.week import (
+    AMOUNT,
+    FORECAST,
+    GENERATORS,
+    HEADERS,
+    JOBS,
+    LOG,
+    PROTECTED,
+    RESOURCES,
+    SLOTS,
+)
 
 NETWORK_TABLES = (NODES, BRANCHES, PROFILES, *EQUIPMENT_TABLES)
 WEEK_TABLES = (JOBS, RESOURCES, SETTINGS, GENERATORS, SLOTS, FORECAST, PROTECTED, LOG)
@@ -16,6 +26,7 @@ __all__ = [
     "FACTOR",
     "FORECAST",
     "GENERATORS",
+    "HEADERS",
     "JOBS",
     "LOG",
     "NETWORK_TABLES",

@@ -11,16 +11,16 @@ def spelt(**words: str) -> dict[str, str]:
     return {key(other): word.replace("_", "-") for word, others in words.items() for other in others.split(", ")}
 
 
-def signed(name: str, note: str, unit: units.Units, also: str = "", most: float = 1e7) -> Column:
-    return Column(name, "number", note, low=-most, high=most, units=unit, also=also)
+def signed(name: str, note: str, unit: units.Units, also: str = "", most: float = 1e7, **more: Any) -> Column:
+    return Column(name, "number", note, low=-most, high=most, units=unit, also=also, **more)
 
 
 def cost(name: str, note: str, **more: Any) -> Column:
     return Column(name, "number", note, high=1e7, units=units.MONEY, **more)
 
 
-def identifier(note: str, also: str, name: str = "id") -> Column:
-    return Column(name, "id", note, required=True, also=also, attribute="id")
+def identifier(note: str, also: str, name: str = "id", exported: str = "") -> Column:
+    return Column(name, "id", note, required=True, also=also, exported=exported, attribute="id")
 
 
 def minutes(name: str, note: str, also: str = "") -> Column:

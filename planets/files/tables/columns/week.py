@@ -27,20 +27,36 @@ _ACTIONS = {
 JOBS = Layout("jobs", "The work to be planned.", (
     identifier("The job's name in the plan.",
                "job id, job no, job number, job ref, task id, work order, wo, job, task, ref, "
-               "reference, no, nr, number"),
-    Column("description", "text", "What is to be done.", also="desc, job description, work, title, details, name"),
+               "reference, no, nr, number",
+               exported="order, order number, order no, wonum, work order number, work order no, work order id, "
+               "wo number, wo no, aufnr, auftrag, notification"),
+    Column("description", "text", "What is to be done.",
+           also="desc, job description, short text, opr short text, work, title, details, name",
+           exported="operation short text, order description, summary, ktext, kurztext"),
     Column("place", "list", "One or more branches or nodes. Where both have the id, it is the branch.", required=True,
            also="places, location, locations, asset, assets, asset id, equipment, element, where, site, branch",
-           attribute="places", stand_in=()),
+           exported="functional location, functional loc, func location, funct location, func loc, floc, tplnr, equnr, "
+           "assetnum, asset number, asset no, equipment number, equipment no, equipment id, location id, "
+           "technischer platz, techn platz, node", attribute="places", stand_in=()),
     Column("duration", "duration", "A time such as 2.5 h or 90 min. A bare number is slots; on the clock, hours.",
            required=True, units={**units.SLOTS, **units.HOURS, **units.DAYS},
-           also="dur, time needed, length, slots, shifts, hours, days", stand_in=1),
-    Column("priority", "whole", "1 is the most urgent.", low=1, high=5, also="prio, pri, urgency"),
+           also="dur, time needed, length, slots, shifts, hours, days",
+           exported="normal duration (h), norm duration (h), norm duratn (h), estdur (h), estimated duration (h), "
+           "est duration (h), dauno (h), dauer (h), dauer normal (h)", stand_in=1),
+    Column("priority", "whole", "1 is the most urgent.", low=1, high=5, also="prio, pri, urgency",
+           exported="wopriority, priority text, priok, priorität"),
     Column("earliest", "slot", "The date and time from which it may start, or a slot.",
            also="earliest start, earliest date, earliest slot, earliest start date, not before, start after",
+           exported="start no earlier than, sneconstraint, basic start date, bas start date, basic start, "
+           "target start, target start date, targstartdate, required start, earl start date, gstrp, eckstarttermin, "
+           "available from, window, time window, outage window",
            near="start, from, begin, release"),
     Column("due", "slot", "The date and time by which it must end, or its last slot. Empty is the week's end.",
            also="due date, due by, due slot, deadline, latest, latest finish, latest end, finish by, complete by",
+           exported="finish no later than, fnlconstraint, required by, needed by, need by, required date, "
+           "required end, required finish, basic finish date, basic fin date, basic finish, basic end date, "
+           "target finish, target finish date, target completion, target date, targcompdate, latest finish date, "
+           "not after, no later than, must finish by, done by, gltrp, eckendtermin",
            near="end, finish, until, to"),
     Column("soft_due", "flag", "yes if it may end late, at a cost.",
            also="soft, soft deadline, soft due date, may be late"),
@@ -62,6 +78,9 @@ JOBS = Layout("jobs", "The work to be planned.", (
            also="sheet approved", lenient=True),
     Column("missed", "flag", "yes if it did not happen, though the previous plan has it begun.",
            also="not done, did not happen", lenient=True),
+    Column("status", "text", "cancelled, done or on hold leaves it out; not done is the same as missed.",
+           exported="system status, user status, sys status, job status, order status, work order status, wo status, "
+           "state, anwenderstatus", read_only=True),
 ), Job, required=True, also="job list, job sheet, tasks, work, work orders",
     extras="One column for each resource, with the units that the job holds while it runs.")
 AMOUNT = Column("amount", "number", "The units that the job holds while it runs.", high=1e6)
@@ -72,6 +91,12 @@ RESOURCES = Layout("resources", "Crews, vehicles and whatever else jobs compete 
            also="available, availability, quantity, count, units, limit, max", stand_in=0.0),
     Column("hours", "hours", "When it works, such as Mon-Fri 08:00-17:00. Empty is always.", only="clock",
            also="working hours, work hours, shift, shifts, shift hours, working time"),
+    Column("days", "hours", "The days on which it works, if they are not in hours.", only="clock", read_only=True,
+           exported="working days, work days, weekdays"),
+    Column("start", "hours", "When its day starts, in place of hours.", only="clock", read_only=True,
+           exported="start time, shift start, from, begin"),
+    Column("end", "hours", "When its day ends.", only="clock", read_only=True,
+           exported="end time, shift end, to, until, finish"),
     Column("off", "dates", "Dates on which it does not work.", only="clock",
            also="days off, dates off, holidays, leave, unavailable, not available"),
 ), Resource, extras="The row operator is the people who switch by hand, on the clock. In a week of slots, a column "
@@ -83,14 +108,17 @@ GENERATORS = Layout("generators", "Transportable generators, each able to carry 
            also="rating, kva, size", stand_in=1.0),
     cost("cost", "For each slot it runs; on the clock, each hour.", also="cost per slot"),
     Column("nodes", "list", "Where it can be connected. Empty is anywhere.", also="connection points, places"),
+    Column("in_service", "flag", "no leaves it out.",
+           exported="available, availability, status, active", read_only=True),
 ), Generator, also="gensets, mobile generators")
 
 SLOTS = Layout("slots", "Slots at times of your own, in place of the settings slots and slot_hours.", (
     Column("slot", "whole", "1, 2, 3 and so on, with none left out.", required=True, low=1, high=limits.SLOTS,
            also="slot no, slot number"),
-    Column("start", "time", "Its date and time.", required=True, also="start time, starts, from, begin"),
-    Column("end", "time", "Its date and time; or a time alone, the next after the start.", required=True,
-           also="end time, ends, to, until, finish"),
+    Column("start", "time", "Its date and time.", required=True, also="start time, starts, from, begin",
+           exported="start date, time, hours, period"),
+    Column("end", "time", "Its date and time; or a time alone, the next after the start. start may hold both.",
+           also="end time, ends, to, until, finish", exported="end date"),
     cost("work_cost", "For each job that runs in it: a night or weekend premium.", also="premium, cost"),
 ), Slot, also="shifts", only="slots")
 
@@ -105,8 +133,10 @@ PROTECTED = Layout("protected", "Times at which planned work must not cut a node
     Column("node", "list", "One or more nodes.", required=True, also="nodes, node id, bus, place, customer, site, id",
            stand_in=()),
     Column("when", "hours", "Hours such as Mon-Fri 08:00-16:00, or dates such as 2027-01-11 to 2027-01-13.",
-           required=True, also="hours, time, times, period, dates, date, from, start", stand_in=()),
-    Column("until", "time", "The end, if when has only the start.", also="to, end", read_only=True),
+           required=True, also="hours, time, times, period, dates, date, from, start",
+           exported="days, day, weekdays, start date, start time, from date, from time, window", stand_in=()),
+    Column("until", "time", "The end, if when has only the start.", also="to, end",
+           exported="end date, to date, end time, to time, finish", read_only=True),
     Column("reason", "text", "Why, for the report.", also="why, description, comment, remark, note"),
 ), Protection, also="protected times, protected nodes, embargoes", only="clock")
 
@@ -119,4 +149,12 @@ LOG = Layout("log", "What really happened, for a replan to start from.", (
     Column("duration", "duration", "For an overrun: how much longer the job takes. A bare number is hours.",
            units=units.HOURS, also="overrun, extra time, delay, minutes, hours", attribute="minutes"),
 ), LogEntry, also="switching log, event log, control log", lenient=True)
+
+HEADERS = Layout("headers", "Your own headers, sheet names and status words, and what each means.", (
+    Column("header", "text", "As it stands in your file.", required=True,
+           also="your header, my header, their header, theirs, from, source, name"),
+    Column("means", "text", "Our name for it, with a unit if need be: duration (h). remark if it is not to be read.",
+           required=True, also="meaning, column, our column, our name, ours, planets, to, maps to, read as, field"),
+    Column("table", "text", "The table that it is in. Empty is any.", also="sheet"),
+), also="header map, column map, mapping, columns, aliases", lenient=True)
 # fmt: on

@@ -10,6 +10,12 @@ from planets.files.tables.book import Book
 from planets.files.tables.columns import EQUIPMENT_TABLES
 from planets.files.tables.readers.factors import factor_columns, factor_field
 from planets.files.tables.readers.rows import Findings, Rows
+from planets.files.tables.readers.service import (
+    service_columns,
+    with_service,
+    with_status_understood,
+    with_voltages_apart,
+)
 from planets.files.tables.table import Table
 from planets.network.model import Branch, Network, Node
 from planets.network.validation import is_connectable, network_problems
@@ -20,16 +26,19 @@ _UNKNOWN = (1.0,) * limits.SLOTS  # stands in for a profile that cannot be read
 def network_from(book: Book, findings: Findings) -> Network | None:
     """As much of the network as can be read, with stand-ins for bad cells; None if a whole table is unusable."""
     own = Findings(list(book.problems), list(book.warnings))
+    if table := book.tables.get("branches"):
+        book = book.with_table(with_status_understood(table))
     node_rows, branch_rows, profile_rows = (own.rows(book, name) for name in ("nodes", "branches", "profiles"))
     names = factor_columns(profile_rows) if profile_rows else {}
     nodes = node_rows.elements(Node, dict.fromkeys(("profile", "gen_profile"), Ids(names).one)) if node_rows else ()
     ends = dict.fromkeys(("from", "to"), Ids(node.id for node in nodes).one)
-    branches = branch_rows.elements(Branch, ends) if branch_rows else ()
-    used = {name for node in nodes for name in (node.profile, node.gen_profile)}
+    branches = branch_rows.elements(Branch, ends, service_columns(branch_rows.table)) if branch_rows else ()
+    used = {name for node in nodes for name in (node.profile, node.gen_profile) if name}
     if profile_rows:
-        profiles = _profiles(profile_rows, names, used)
+        profiles = read_profiles(profile_rows, used, names)
     else:
-        profiles = dict.fromkeys(used - {""}, _UNKNOWN) if "profiles" in {*book.tables, *book.unreadable} else {}
+        profiles = dict.fromkeys(used, _UNKNOWN) if "profiles" in {*book.tables, *book.unreadable} else {}
+    profiles |= dict.fromkeys(sorted(used - profiles.keys()), ())  # on the clock, the forecast gives their factors
 
     network = Network(nodes, branches, profiles, book.name)
     references = {"node": ends["from"], "branch": Ids(branch.id for branch in branches).one}
@@ -38,7 +47,11 @@ def network_from(book: Book, findings: Findings) -> Network | None:
         for layout in EQUIPMENT_TABLES
         if layout.model and (rows := own.rows(book, layout.name))
     }
+    network = with_service(network, branch_rows) if branch_rows else network
+    transformers = _marked_transformers(branch_rows, branches) if branch_rows else set()
     network = replace(network, warnings=tuple(own.warnings), **equipment)
+    if not own.problems and is_connectable(network):
+        network = with_voltages_apart(network, transformers)
     if node_rows and not node_rows.table.rows:
         node_rows.complain("The table has no nodes.", "Add a row for each node.", node_rows.table.header_row)
     elif node_rows:
@@ -49,6 +62,14 @@ def network_from(book: Book, findings: Findings) -> Network | None:
         own.add_consequences(_first_causes(problems, own, book), book)
     findings.problems += own.problems
     return network if nodes and branch_rows else None
+
+
+def _marked_transformers(rows: Rows, branches: tuple[Branch, ...]) -> set[str]:
+    if (position := rows.table.columns.get("transformer")) is None:
+        return set()
+    how = rows.field(rows.table.layout.by_name["transformer"], position)
+    marked = {rows.origin(row) for row in rows.table.rows if rows.value(row, how)}
+    return {branch.id for branch in branches if branch.origin in marked}
 
 
 def _connectable(network: Network) -> Network:
@@ -80,8 +101,9 @@ def _is_at(problem: Problem, table: Table, column: str) -> bool:
     return here and column in table.columns and problem.column == table.label(table.columns[column])
 
 
-def _profiles(rows: Rows, names: dict[str, int], used: set[str]) -> dict[str, tuple[float, ...]]:
-    """A column that no node names, and that is not all factors, is a remark."""
+def read_profiles(rows: Rows, used: set[str], names: dict[str, int] | None = None) -> dict[str, tuple[float, ...]]:
+    """A column that no node names, and that is not all factors, is not read."""
+    names = factor_columns(rows) if names is None else names
     order, profiles = list((rows.numbered() or {}).values()), {}
     if not order and rows.table.rows:
         return dict.fromkeys(names, _UNKNOWN)
@@ -92,5 +114,5 @@ def _profiles(rows: Rows, names: dict[str, int], used: set[str]) -> dict[str, tu
             values.pop()
         if name in used or (values and all(isinstance(value, float) for value in values)):
             profiles[name] = tuple(rows.value(row, how) for row in order[: len(values)])
-    rows.finish(names.values())
+    rows.finish(names[name] for name in profiles)
     return profiles

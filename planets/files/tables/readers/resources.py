@@ -1,31 +1,50 @@
 """Resources from their table."""
 
+from dataclasses import replace
 from functools import partial
 
-from planets.files.cells.hours import read_dates, read_hours
+from planets.files.cells.hours import read_dates
 from planets.files.cells.times import ClockTimes, SlotTimes
 from planets.files.cells.values import BadCell
 from planets.files.sheets.sheet import key, letter
 from planets.files.tables.columns import AMOUNT
 from planets.files.tables.headers import bare
+from planets.files.tables.readers.periods import PeriodColumns
 from planets.files.tables.readers.rows import Field, Rows
 from planets.week.model import OPERATOR, Resource
 from planets.words import listing
 
 
 def read_resources(rows: Rows, times: SlotTimes | ClockTimes) -> tuple[Resource, ...]:
-    fields = rows.fields({"hours": partial(read_hours, times=times), "off": partial(read_dates, times=times)})
+    table, resources = rows.table, list[Resource]()
+    fields = rows.fields({"off": partial(read_dates, times=times)}, without=("hours",))
     by_slot = _override_fields(rows, times) if isinstance(times, SlotTimes) else {}
-    resources = []
-    for row in rows.table.rows:
+    starts = [position for name in ("hours", "days", "start") for position in table.positions(name)[:1]]
+    hours = PeriodColumns(rows, starts, table.positions("end")[:1], times) if starts else None
+    for row in table.rows:
         record = rows.record(row, fields)
+        if isinstance(times, ClockTimes) and hours and (working := hours.read(row)):
+            record["hours"] = working
         overrides = {slot: value for slot, how in by_slot.items() if (value := rows.value(row, how)) is not None}
         if "id" in record:
             if isinstance(times, ClockTimes) and key(record["id"]).removesuffix("s") == OPERATOR:
                 record["id"] = OPERATOR
-            resources.append(Resource(**record, overrides=overrides, origin=rows.origin(row)))
-    rows.finish(rows.table.extras if isinstance(times, SlotTimes) else _unused_overrides(rows, times))
+            _add(Resource(**record, overrides=overrides, origin=rows.origin(row)), resources)
+    rows.finish(
+        [how.position for how in by_slot.values()] if isinstance(times, SlotTimes) else _unused_overrides(rows, times)
+    )
     return tuple(resources)
+
+
+def _add(resource: Resource, resources: list[Resource]) -> None:
+    """A resource may have a row for each of its shifts, if its capacity is the same in all."""
+    for k, other in enumerate(resources):
+        if (other.id, other.capacity) == (resource.id, resource.capacity) and other.hours != resource.hours:
+            resources[k] = replace(
+                other, hours=other.hours + resource.hours, off=tuple(sorted({*other.off, *resource.off}))
+            )
+            return
+    resources.append(resource)
 
 
 def _unused_overrides(rows: Rows, times: ClockTimes) -> list[int]:
@@ -34,7 +53,7 @@ def _unused_overrides(rows: Rows, times: ClockTimes) -> list[int]:
         k for k, header in rows.table.extras.items() if _slots_named(header, as_slots) and any(rows.table.filled(k))
     ]
     if found:
-        what = f"The capacity by slot, under {listing(map(rows.table.label, found))},"
+        what = f"capacity by slot, under {listing(map(rows.table.label, found))},"
         rows.findings.unused(what, "slots", rows.origin(rows.table.header_row), rows.table.label(found[0]))
     return found
 
@@ -46,7 +65,7 @@ def _override_fields(rows: Rows, times: SlotTimes) -> dict[int, Field]:
         how = rows.field(AMOUNT, position)
         slots = _slots_named(header, times)
         has_numbers = any(isinstance(how.read(cell), float) for _, cell in rows.table.filled(position))
-        if has_numbers and times.known and not set(slots) & set(times.calendar.numbers):
+        if slots and has_numbers and times.known and not set(slots) & set(times.calendar.numbers):
             remedy = f"To override the capacity, head it with a slot from 1 to {len(times.calendar)}."
             rows.warn(
                 f"{rows.table.label(position)} is not a slot of the week, and has no effect.", remedy, top, position

@@ -1,16 +1,16 @@
 """Reading a table's rows as values, and keeping all that is wrong with them."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from operator import itemgetter
 from types import NoneType
 from typing import Any, NamedTuple, TypeVar
 
-from planets.errors import Origin, Problem
+from planets.errors import Origin, Problem, Unread
 from planets.files.cells.column import Column, WeekKind
-from planets.files.cells.ids import read_id
+from planets.files.cells.ids import Ids, read_id
 from planets.files.cells.values import (
     BadCell,
     Doubt,
@@ -24,7 +24,9 @@ from planets.files.cells.values import (
 )
 from planets.files.sheets.sheet import Cell, Unreadable, shown
 from planets.files.tables.book import Book
+from planets.files.tables.readers.notation import TableNotation
 from planets.files.tables.readers.shape import shape_problems, shape_warnings
+from planets.files.tables.readers.unread import unread_columns, unread_rows
 from planets.files.tables.table import Table
 
 T = TypeVar("T")
@@ -38,6 +40,7 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     kind: WeekKind | None = None  # of the week that is being read, once its settings have told
+    places: Ids | None = None  # of the network, while a week is read
 
     def rows(self, book: Book, name: str) -> "Rows | None":
         """A reader for one of the book's tables, if it is there and what it lacks can be stood in for."""
@@ -45,19 +48,19 @@ class Findings:
             return None
         if table.layout.only and self.kind not in (None, table.layout.only):
             if table.rows:
-                self.unused(f"The table {name}", table.layout.only, table.sheet.origin())
+                self.unused(f"table {name}", table.layout.only, table.sheet.origin())
             return None
         self.problems += shape_problems(table)
         hopeless = any(table.layout.by_name[each].stand_in is None for each in table.missing)
-        return None if hopeless else Rows(table, self)
+        return None if hopeless else Rows(table, self, book.tables.values())
 
     def unused(self, what: str, only: WeekKind, origin: Origin, column: str = "") -> None:
         """Say that something belongs to the other kind of week."""
         if only == "clock":
-            message, remedy = "is not used in a week of slots", "To plan on the clock, add the setting clock: yes."
+            doubt = "It is not used in a week of slots. To plan on the clock, add the setting clock: yes."
         else:
-            message, remedy = "is not used on the clock", "Remove it. Use days, hours, off and forecast in its place."
-        self.warnings.append(Problem(f"{what} {message}.", remedy, origin, column))
+            doubt = "It is not used on the clock. Use days, hours, off and forecast in its place."
+        self.warnings.append(Unread.of(what, doubt, origin, column, mappable=False))
 
     def add_consequences(self, problems: list[Problem], book: Book) -> None:
         """Add what validation found, except at cells already reported, and with each column as the user heads it."""
@@ -83,6 +86,10 @@ class Findings:
         )
 
 
+def row_of(origin: Origin | None) -> int | None:
+    return origin.row if origin else None
+
+
 def _whole_table(origin: Origin | None) -> Origin:
     return Origin(origin.file, origin.sheet) if origin else Origin()
 
@@ -105,39 +112,33 @@ class Field(NamedTuple):
 
 
 class Rows:
-    def __init__(self, table: Table, findings: Findings) -> None:
-        self.table, self.findings = table, findings
+    def __init__(self, table: Table, findings: Findings, others: Iterable[Table] = ()) -> None:
+        """`others` are the tables of the same input."""
+        self.table, self.findings, self.left_out = table, findings, set[int]()
+        self.notation = Notation(ask=TableNotation(table, others, findings.warnings).is_decimal)
         self._file = str(table.sheet.path)
         self._stand_ins = {each.field: each.stand_in for each in map(table.layout.by_name.__getitem__, table.missing)}
 
-    @cached_property
-    def notation(self) -> Notation:
-        """Without a comma or a second point anywhere, there is nothing to learn: a point is the decimal mark."""
-        table = self.table
-        numeric = [k for name, k in table.columns.items() if table.meanings[k].column.numeric or name == "value"]
-        numeric += table.extras if table.layout.extras else []
-        cells = {cell for position in numeric for cell in map(itemgetter(position), table.rows.values())}
-        texts = [cell for cell in cells if isinstance(cell, str)]
-        return Notation.of(texts if any("," in text or text.count(".") > 1 for text in texts) else ())
-
     def field(self, column: Column, position: int, parser: Parser | None = None, factor: float = 1) -> Field:
-        parse = parser or self._parser(column, position, factor)
+        parse, found = parser or self._parser(column, position, factor), self.table.meanings.get(position)
+        lenient = column.lenient or (found is not None and found.exported and not (column.required or found.repeated))
 
         @lru_cache(maxsize=None, typed=True)
         def read(cell: Cell) -> object:
             try:
                 return None if _is_empty(cell, column) else parse(cell)
             except BadCell as bad:
-                if column.lenient:
+                if lenient:
                     return Doubt(None, f"{bad.message} The cell is not read.", bad.remedy)
                 return bad.with_traceback(None)
 
         return Field(column, position, read)
 
-    def fields(self, parsers: Mapping[str, Parser] | None = None) -> list[Field]:
+    def fields(self, parsers: Mapping[str, Parser] | None = None, without: Container[str] = ()) -> list[Field]:
         """The declared columns that are there. `parsers` has those that take more than their kind to read."""
         found = [(position, self.table.meanings[position]) for position in sorted(self.table.columns.values())]
         found = [(position, each) for position, each in found if self.uses(each.column)]
+        found = [(k, each) for k, each in found if not each.column.read_only and each.column.name not in without]
         return [self.field(each.column, k, (parsers or {}).get(each.column.name), each.factor) for k, each in found]
 
     def uses(self, column: Column) -> bool:
@@ -161,7 +162,9 @@ class Rows:
         values = {how.column.field: value for how in fields if (value := self.value(row, how)) is not None}
         return self._stand_ins | values
 
-    def elements(self, model: Callable[..., T], parsers: Mapping[str, Parser]) -> tuple[T, ...]:
+    def elements(
+        self, model: Callable[..., T], parsers: Mapping[str, Parser], claimed: Iterable[int] = ()
+    ) -> tuple[T, ...]:
         """One for each row whose first column can be read. A network is long, so this goes a column at a time."""
         rows, fields, columns = self.table.rows, self.fields(parsers), []
         for how in fields:
@@ -170,7 +173,7 @@ class Rows:
             if kinds & {BadCell, Doubt} or (how.column.required and NoneType in kinds):
                 values = [self.value(row, how) for row in rows]
             columns.append(values)
-        self.finish()
+        self.finish(claimed)
         names = [how.column.field for how in fields]
         records = (
             {n: v for n, v in zip(names, each, strict=True) if v is not None} for each in zip(*columns, strict=True)
@@ -195,11 +198,13 @@ class Rows:
 
     def finish(self, claimed: Iterable[int] = ()) -> None:
         """Warn of what was not read. `claimed` has the positions of the extra columns that were."""
-        self.findings.warnings += shape_warnings(self.table, frozenset(claimed))
+        self.findings.warnings += shape_warnings(self.table, self.left_out)
+        self.findings.warnings += unread_columns(self.table, frozenset(claimed), self.findings.places)
+        self.findings.warnings += unread_rows(self.table)
         for name, position in self.table.columns.items():
             column, label = self.table.layout.by_name[name], self.table.label(position)
             if column.only and not self.uses(column) and any(self.table.filled(position)):
-                self.findings.unused(f"The column {label}", column.only, self.origin(self.table.header_row), label)
+                self.findings.unused(f"column {label}", column.only, self.origin(self.table.header_row), label)
 
     def _parser(self, column: Column, position: int, factor: float) -> Parser:
         if column.numeric:

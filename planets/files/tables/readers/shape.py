@@ -1,19 +1,21 @@
 """What is wrong or doubtful about the shape of a table, whatever its cells hold."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from planets.errors import Problem
 from planets.files.sheets.sheet import Unreadable, letter, shown
-from planets.files.tables.headers import bracketed_remark, resembles
+from planets.files.tables.headers import bracketed_remark, bracketed_unit
 from planets.files.tables.layout import Column
+from planets.files.tables.readers.unread import looks_like
 from planets.files.tables.table import Table
 from planets.files.units import unit_name
+from planets.words import listing
 
 
 def shape_problems(table: Table) -> Iterator[Problem]:
     for name in table.missing:
-        similar = _lookalikes(table, table.layout.by_name[name])
+        similar = [k for k, header in table.extras.items() if looks_like(header, table.layout.by_name[name])]
         remedy = (
             f"If {table.label(similar[0])} is meant, head it {name}." if similar else f"Add a column headed {name}."
         )
@@ -24,7 +26,8 @@ def shape_problems(table: Table) -> Iterator[Problem]:
             yield Problem(message, "Type the column's name.", table.sheet.origin(table.header_row), letter(position))
     for position, found in table.meanings.items():
         name, used = found.column.name, table.columns[found.column.name]
-        if position != used and found.rank == table.meanings[used].rank and any(table.filled(position)):
+        twice = position != used and found.rank == table.meanings[used].rank and not found.exported
+        if twice and position in table.extras and not _may_repeat(found.column) and any(table.filled(position)):
             message = f"Columns {letter(used)} and {letter(position)} are both {name}."
             yield table.problem(message, "Remove or rename one of them.", table.header_row, position)
         if position == used and not found.unit_fits:
@@ -34,60 +37,51 @@ def shape_problems(table: Table) -> Iterator[Problem]:
         yield from _overlong_rows(table, table.sheet.dialect.delimiter)
 
 
-def shape_warnings(table: Table, claimed: frozenset[int]) -> Iterator[Problem]:
-    """`claimed` has the positions of the extra columns that have been given a meaning."""
+def shape_warnings(table: Table, left_out: Container[int]) -> Iterator[Problem]:
+    """`left_out` has the rows that are not read anyway."""
     yield from table.sheet.warnings
-    for row, text in table.headings.items():
-        message = f"The row with {text[:60]} is taken for a heading or a total, and is not read."
-        yield table.problem(message, "If it is data, fill it in.", row)
     for position in table.columns.values():
         found, remark = table.meanings[position], bracketed_remark(table.headers[position])
-        if remark and not found.unit and (unit := unit_name(found.column.units)):
-            message = f"({remark}) is not a known unit, so bare numbers are read in {unit}."
-            yield table.problem(
-                message, "If that is wrong, name the unit, as in (h) or (MW).", table.header_row, position
+        if remark and not bracketed_unit(table.headers[position]) and not found.unit and found.column.units:
+            message = f"({remark}) is not a known unit, so bare numbers are read in {unit_name(found.column.units)}."
+            remedy = "If that is wrong, name the unit, as in (h) or (MW)."
+            yield from [table.problem(message, remedy, table.header_row, position)] * bool(
+                unit_name(found.column.units)
             )
-    for position, header in enumerate(table.headers):
-        if position in claimed or position in table.columns.values():
-            continue
-        if doubt := doubt_about_extra(table, position) if header else _about_headless(table, position):
-            yield table.problem(*doubt, table.header_row, position)
+        if found.guessed:
+            message = f"{table.label(position)} is read as {found.column.name}."
+            yield table.problem(
+                message, "If that is wrong, say what it is in a headers table.", table.header_row, position
+            )
+    rows = [row for row in table.rows if row not in left_out] if table.sheet.hidden or table.sheet.struck else []
+    if hidden := [row for row in rows if row in table.sheet.hidden]:
+        message = f"Hidden or filtered rows are read like the others: {_named(table, hidden)}."
+        yield table.problem(message, _remedy(table), hidden[0])
+    if struck := [row for row in rows if table.struck(row).keys() & table.columns.values()]:
+        message = f"Text that is struck through is read all the same: {_named(table, struck)}."
+        yield table.problem(message, "Delete what no longer holds.", struck[0])
 
 
-def _lookalikes(table: Table, column: Column) -> list[int]:
-    return [position for position, header in table.extras.items() if _resembles(header, column)]
+def _may_repeat(column: Column) -> bool:
+    return column.kind == "list" or column.read_only
 
 
-def _resembles(header: str, column: Column) -> bool:
-    others = [name for name in column.names[1:] if len(name) > 4 and column.kind != "text"]
-    return resembles(header, [column.name, *others, *filter(None, column.near.split(", "))])
+def _named(table: Table, rows: list[int]) -> str:
+    first = table.columns.get(table.layout.columns[0].name, 0)
+    return listing(f"{shown(table.rows[row][first])} in row {row}" for row in rows)
 
 
-def doubt_about_extra(table: Table, position: int) -> tuple[str, str] | None:
-    header = table.label(position)
-    if (found := table.meanings.get(position)) and found.column.kind != "text":
-        used = table.label(table.columns[found.column.name])
-        return f"{header} is not read, as {used} is taken for {found.column.name}.", "Rename one if that is wrong."
-    absent = [each for each in table.layout.columns if each.name not in table.columns and not each.required]
-    if meant := " or ".join(column.name for column in absent if _resembles(header, column)):
-        return f"{header} is not a known column, and is not read.", f"Did you mean {meant}? Then head it so."
-    return None
-
-
-def _about_headless(table: Table, position: int) -> tuple[str, str] | None:
-    """The second half of a merged cell has nothing new, and a column of row numbers says nothing."""
-    own = (shown(table.sheet.cell(row, position)) for row in table.rows)
-    if position and any(own):
-        return "The column has values but no header, and is not read.", "Give it a header if it matters."
-    return None
+def _remedy(table: Table) -> str:
+    return "To leave a job out, give it the status cancelled." if table.layout.name == "jobs" else ""
 
 
 def _overlong_rows(table: Table, delimiter: str) -> Iterator[Problem]:
     """In CSV, a separator inside a cell that is not quoted moves every later cell along."""
-    rows = {row: table.sheet.rows[row] for row in table.rows}
-    width = len(table.sheet.rows[table.header_row])
-    lengths = Counter(map(len, rows.values()))
-    for row, cells in rows.items():
-        if len(cells) > width and (any(cells[width:]) or lengths[width]):
-            message = f"The row has {len(cells)} cells, but the header has {width}."
-            yield table.problem(message, f'Put quotes (") around any cell that holds {delimiter!r}.', row)
+    for block in table.blocks:
+        rows = {row: table.sheet.rows[row] for row in table.rows if row in block.rows}
+        width = max(len(table.sheet.rows.get(row, ())) for row in block.head.rows)
+        lengths = Counter(map(len, rows.values()))
+        for row, cells in rows.items():
+            if len(cells) > width and (any(cells[width:]) or lengths[width]):
+                message = f"The row has {len(cells)} cells, but the header has {width}."
+                yield table.problem(message, f'Put quotes (") around any cell that holds {delimiter!r}.', row)

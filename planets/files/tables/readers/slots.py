@@ -1,10 +1,12 @@
 """A calendar from the table slots."""
 
 from datetime import date, datetime, time, timedelta
+from functools import partial
 
 from planets.files.cells.dates import Order, Stamp
-from planets.files.cells.moments import DAY, local
+from planets.files.cells.moments import DAY, local, stamps_of
 from planets.files.cells.values import BadCell
+from planets.files.sheets.sheet import Cell
 from planets.files.tables.columns import Timing
 from planets.files.tables.readers.rows import Rows
 from planets.files.tables.readers.settings import one_day, regular_calendar
@@ -17,18 +19,29 @@ def read_slots(rows: Rows, timing: Timing, order: Order | None) -> Calendar | No
     """None if the table is at fault."""
     known_problems, first_day = len(rows.findings.problems), regular_calendar(timing).start(1).date()
     numbered = rows.numbered()
-    fields = rows.fields(dict.fromkeys(("start", "end"), lambda cell: one_day(cell, first_day, order)))
+    read = partial(one_day, near=first_day, order=order)
+    fields = rows.fields({"start": read, "end": partial(read, end=True)})
     slots: list[Slot] = []
     for row in numbered.values() if numbered else ():
         record, column = rows.record(row, fields), "start"
         try:
-            if "start" in record and "end" in record:
+            if "start" in record:
                 start, column = _start(record["start"], slots, first_day, timing.timezone), "end"
+                if "end" not in record:
+                    record["end"] = _end_of_span(rows.table.rows[row][rows.table.columns["start"]], first_day, order)
                 slots.append(Slot(start, _end(record["end"], start, timing.timezone), record.get("work_cost", 0.0)))
         except BadCell as bad:
-            rows.complain(bad.message, bad.remedy, row, rows.table.columns[column])
+            position = rows.table.columns.get(column, rows.table.columns["start"])
+            if not any(each.origin == rows.origin(row) for each in rows.findings.problems[known_problems:]):
+                rows.complain(bad.message, bad.remedy, row, position)
     rows.finish()
     return Calendar(tuple(slots), timing.timezone) if len(rows.findings.problems) == known_problems else None
+
+
+def _end_of_span(cell: Cell, first_day: date, order: Order | None) -> Stamp:
+    if stamps_of(cell, first_day, order)[1] is None:
+        raise BadCell("The slot has no end.", "Give it in the column end, or write the start as Mon 08:00-16:00.")
+    return one_day(cell, first_day, order, end=True)
 
 
 def _start(stamp: Stamp, earlier: list[Slot], first_day: date, timezone: str | None) -> datetime:

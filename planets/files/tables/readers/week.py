@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from planets.errors import Origin, Problem
-from planets.files.cells.dates import Order, order_of
+from planets.files.cells.dates import Order
 from planets.files.cells.ids import Ids
 from planets.files.cells.times import ClockTimes, SlotTimes
-from planets.files.sheets.sheet import key
+from planets.files.sheets.sheet import key, shown
 from planets.files.tables.book import Book
 from planets.files.tables.columns import Timing
+from planets.files.tables.readers.date_order import date_order
 from planets.files.tables.readers.forecast import read_forecast
+from planets.files.tables.readers.generators import read_generators
 from planets.files.tables.readers.jobs import read_jobs
 from planets.files.tables.readers.log import read_log
 from planets.files.tables.readers.protected import read_protected
@@ -20,7 +22,7 @@ from planets.files.tables.readers.slots import read_slots
 from planets.network.model import Network
 from planets.plan.validation import week_problems
 from planets.week.calendar import Calendar
-from planets.week.model import Generator, Settings, Week
+from planets.week.model import Settings, Week
 from planets.words import counted, listing
 
 _NO_NETWORK = Network((), ())
@@ -29,13 +31,15 @@ _NO_NETWORK = Network((), ())
 def week_from(book: Book, network: Network | None, findings: Findings) -> Week:
     """As much of the week as can be read, with stand-ins for bad cells. Without a network, places go unchecked."""
     own, known = Findings(list(book.problems), list(book.warnings), "slots"), network or _NO_NETWORK
-    settings, times = _settings_and_times(book, own)
-    nodes, places = Ids(known.node_index), Ids([*known.branch_index, *known.node_index])
+    order, said = date_order(book, lambda each: _settings_and_times(book, Findings(kind="slots"), each)[1])
+    own.warnings += said
+    settings, times = _settings_and_times(book, own, order)
+    nodes, own.places = Ids(known.node_index), Ids([*known.branch_index, *known.node_index])
     resources = read_resources(rows, times) if (rows := own.rows(book, "resources")) else ()
-    generators = rows.elements(Generator, {"nodes": nodes.several}) if (rows := own.rows(book, "generators")) else ()
+    generators = read_generators(rows, nodes) if (rows := own.rows(book, "generators")) else ()
     if table := book.tables.get("jobs"):
         book = book.with_table(replace(table, reserved=frozenset(key(resource.id) for resource in resources)))
-    jobs = read_jobs(rows, places, resources, times) if (rows := own.rows(book, "jobs")) else ()
+    jobs = read_jobs(rows, known, resources, times, _logged_jobs(book)) if (rows := own.rows(book, "jobs")) else ()
     week = Week(jobs, times.calendar, resources, generators, settings, book.name)
 
     if rows := own.rows(book, "protected"):
@@ -51,13 +55,21 @@ def week_from(book: Book, network: Network | None, findings: Findings) -> Week:
 
     unchecked = [] if network else ["place", "nodes", "node", "switch"]
     unchecked += [] if times.known else ["profile"]
-    own.add_consequences([each for each in week_problems(known, week) if each.column not in unchecked], book)
+    factored = replace(known, profiles={name: factors for name, factors in known.profiles.items() if factors})
+    problems = week_problems(known if factored.profiles == known.profiles else factored, week)
+    problems = list({(p.message if p.column == "profile" else p): p for p in reversed(problems)}.values())[::-1]
+    own.add_consequences([each for each in problems if each.column not in unchecked], book)
     findings.problems += own.problems
-    return replace(week, warnings=tuple(own.warnings))
+    return replace(week, warnings=tuple(each for each in own.warnings if each not in known.warnings))
 
 
-def _settings_and_times(book: Book, findings: Findings) -> tuple[Settings, SlotTimes | ClockTimes]:
-    order, known_problems = _date_order(book), len(findings.problems)
+def _logged_jobs(book: Book) -> set[str]:
+    log = book.tables.get("log")
+    return {shown(cell) for _, cell in log.filled(log.columns["job"])} if log and "job" in log.columns else set()
+
+
+def _settings_and_times(book: Book, findings: Findings, order: Order | None) -> tuple[Settings, SlotTimes | ClockTimes]:
+    known_problems = len(findings.problems)
     setting_rows = findings.rows(book, "settings")
     settings, timing = read_settings(setting_rows, order) if setting_rows else (Settings(), Timing())
     slot_rows = findings.rows(book, "slots")
@@ -92,27 +104,3 @@ def _about_profiles(network: Network, week: Week, book: Book) -> list[Problem]:
     table = book.tables.get("slots") or book.tables.get("settings")
     remedy = "Give the profiles one row for each of these slots, or plan on the clock with a forecast."
     return [Problem(message, remedy, table.sheet.origin() if table else None)]
-
-
-def _date_order(book: Book) -> Order | None:
-    """From the headers and cells that hold dates, in all of the week's tables."""
-    return order_of(
-        cell
-        for table in book.tables.values()
-        for name in (
-            "earliest",
-            "due",
-            "fixed",
-            "start",
-            "end",
-            "setting",
-            "value",
-            "time",
-            "day",
-            "when",
-            "until",
-            "off",
-        )
-        if (position := table.columns.get(name)) is not None
-        for cell in (table.headers[position], *(cell for _, cell in table.filled(position)))
-    )
