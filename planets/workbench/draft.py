@@ -67,9 +67,7 @@ class Draft:
         """An optional table that does not exist yet has its required headers, and no rows."""
         book = self._book_of(name)
         if name not in book.tables:
-            blank = book.blank_table(_LAYOUTS[name])
-            required = [column.name for column in blank.layout.columns if column.required]
-            return replace(blank, sheet=replace(blank.sheet, rows={1: required}))
+            return book.blank_table(_LAYOUTS[name], only_required=True)
         reserved = frozenset(map(key, self.values("resources", "resource") if name == "jobs" else ()))
         return replace(book.tables[name], reserved=reserved) if reserved else book.tables[name]
 
@@ -83,12 +81,10 @@ class Draft:
         if not all(table.header_row < row <= _LAST_ROW for row, _ in texts):
             raise InputError([Problem("That row is not part of the table.", "Edit it in the file.")])
         for (row, column), text in texts.items():
-            if (position := position_of(table, column)) is None:
-                if not text:
-                    continue
-                position = len(table.headers)
-                table = table.edited({(table.header_row, position): _cell(table, "", column)})
-            table = table.edited({(row, position): _cell(table, column, text)})
+            position = position_of(table, column)
+            table = table.with_cell(
+                row, _cell(table, "", column) if position is None else position, _cell(table, column, text)
+            )
         return self._with(table)
 
     def with_row(self, name: str, texts: Mapping[str, str]) -> Self:
@@ -98,7 +94,11 @@ class Draft:
     def without_row(self, name: str, row: int) -> Self:
         """The row is emptied and not closed up, so that formulas which point at other rows stay right."""
         table = self.table(name)
-        return self._with(table.edited({(row, position): "" for position, _ in enumerate(table.rows.get(row, ()))}))
+        return self._with(
+            table.edited(
+                {(row, position): "" for position, _ in enumerate(table.sheet.rows[row] if row in table.rows else ())}
+            )
+        )
 
     def _book_of(self, name: str) -> Book:
         book = self.week if _LAYOUTS.get(name) in WEEK_TABLES else self.network
@@ -116,7 +116,9 @@ class Draft:
 def column_names(table: Table) -> dict[int, str]:
     """By position: our name for a declared column, and the user's header for any other."""
     names = {position: name for name, position in table.columns.items()}
-    for position, header in table.extras.items():
+    for position, header in enumerate(table.headers):
+        if position in names or not header:
+            continue
         names[position] = f"{header} ({letter(position)})" if header in names.values() else header
     return dict(sorted(names.items()))
 
