@@ -95,7 +95,9 @@ def _events(digest: Digest, job: str) -> list[tuple[datetime, datetime]]:
 
 
 def _steps(digest: Digest) -> Iterator[_Record]:
-    rows = (row for sheet in digest.documents.sheets for row in sheet_rows(digest.case.network, sheet))
+    rows = (
+        row for sheet in digest.documents.sheets for row in sheet_rows(digest.case.network, sheet, digest.new_steps)
+    )
     for row in sorted(rows, key=lambda row: row.in_plan):
         yield {
             **{name: getattr(row.step, name) for name in _STEPS if hasattr(row.step, name)},
@@ -141,6 +143,6 @@ def _cuts_by_sheet(digest: Digest) -> defaultdict[int, list[Cut]]:
     for cut in digest.outages.cuts:
         start = cut.start.replace(tzinfo=None)
         begun = (each for each in notices[cut.nodes[0]] if each.start.replace(tzinfo=None) <= start)
-        if notice := max(begun, key=lambda each: each.start.replace(tzinfo=None), default=None):
-            found[max(notice.sheets, key=lambda number: (starts[number] <= start, starts[number]))].append(cut)
+        if last := max(begun, key=lambda each: each.start.replace(tzinfo=None), default=None):
+            found[max(last.sheets, key=lambda number: (starts[number] <= start, starts[number]))].append(cut)
     return found

@@ -19,6 +19,7 @@ class Documents:
     plan: Plan  # with the record of all this
     sheets: tuple[SwitchingSheet, ...]  # in the order of their first steps
     withdrawn: tuple[IssuedSheet, ...]  # since the previous plan
+    earlier: tuple[SwitchingSheet, ...]  # those of the previous plan
     notices: tuple[Notice, ...]
     stood_down: tuple[Notice, ...]
     events: tuple[Event, ...]
@@ -55,6 +56,7 @@ def documents(case: Case, plan: Plan, previous: Plan | None = None) -> Documents
         plan=replace(plan, sheets=records, events=tuple(event.record for event in events)),
         sheets=sheets,
         withdrawn=tuple(old for old in gone if before and not old.withdrawn),
+        earlier=before.sheets if before else (),
         notices=tuple(notices),
         stood_down=tuple(stood_down),
         events=events,

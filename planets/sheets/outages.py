@@ -153,7 +153,7 @@ class _Grouping:
         return [head if head >= 0 else ~n for n, head in enumerate(heads)]
 
     def _feeders(self, steps: Iterable[int]) -> set[int]:
-        network, nodes = self.network, []
+        network, nodes = self.network, list[int]()
         for step in (self.replay.steps[k] for k in steps):
             if step.action in OPERATIONS and step.switch in network.branch_index:
                 ends = network.ends[network.branch_index[step.switch]].tolist()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from planets.plan import crews
-from planets.plan.timeline import Stretch
+from planets.plan.timeline import Stretch, common
 from planets.sheets.model import Permit, Recall, Reference
 from planets.sheets.outages import Isolation
 from planets.sheets.replay import Replay
@@ -46,5 +46,5 @@ def _called_out(replay: Replay, issued: int, released: int | None) -> int:
         return 0
     end = timeline.sittings[job.id][-1].end if released is None else timeline.minutes[released]
     sitting = Stretch(timeline.minutes[issued], end)
-    regular = crews.common([sitting], crews.working_time(case, crews.crew_of(job)))
+    regular = common([sitting], crews.working_time(case, crews.crew_of(job)))
     return round(timeline.within_horizon(*sitting) - sum(each.minutes for each in regular))

@@ -36,13 +36,13 @@ def test_only_a_proven_plan_is_called_optimal(summary):
     assert "Optimal" in summary(case, replace(bounded, status="optimal"))
     assert "optimal" not in (summary(case, plan) + summary(case, bounded)).lower()
     assert "less than 1,500 kWh" in summary(case, bounded)
-    assert "less than 77." in summary(case, bounded)
+    assert "less than 77." in summary(case, replace(plan, bound=Score(unserved_kwh=2400, weighted_kwh=2400, cost=77)))
 
 
 def test_a_replan_says_what_changed(summary):
     text = summary(*replanned_week())
     assert "J1 moved from Mon 11 Jan 22:00 to Tue 12 Jan 06:00." in text
-    assert "SHORT NOTICE: 20 customers newly cut off within 48 h." in text
+    assert "SHORT NOTICE: it is too late to give 48 h of notice to 10 customers." in text
 
 
 def test_a_long_list_is_cut_short_and_says_so(summary):

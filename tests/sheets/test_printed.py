@@ -11,8 +11,10 @@ import icalendar
 import openpyxl
 import pytest
 
+from planets.report import wording
 from planets.report.calendar_file import plan_calendar
 from planets.report.digest import digest
+from planets.report.page import plan_page
 from planets.report.page.assets import templates
 from planets.report.sheets import printed_sheets
 from planets.report.sheets.shapes import EARTH
@@ -151,3 +153,24 @@ def test_typed_text_stays_text(text):
     assert not any(element.get("textlink") for element in shapes.iter())
     cell = openpyxl.load_workbook(io.BytesIO(workbook))["Notices"]["A2"]
     assert (cell.data_type, cell.value.replace("_x000D_", "\r")) == ("s", f"{text} n")
+
+
+def test_no_list_of_steps_tells_anyone_to_remove_what_another_crew_relies_on():
+    facts = digest(*bundled())
+    shared = next(k for k, step in enumerate(facts.steps, 1) if (step.action, step.job) == ("unearth", "J1"))
+    assert wording.numbered_step(facts, shared).endswith("Remove tag at the earths for J1. LEAVE ON the earths of J2.")
+    page = plan_page(facts)
+    assert "Remove earths for J1" not in page and "Remove earths for J2" in page
+
+
+def test_a_revised_sheet_marks_the_steps_that_differ():
+    case, plan, previous = faulted()
+    revised = next(each for each in printed_sheets(digest(case, plan, previous)) if each.sheet.change == "revised")
+    assert [row.changed for row in revised.rows] == [row.time.hour >= 16 for row in revised.rows]
+
+
+def test_a_fault_is_not_short_notice():
+    case, plan, previous = faulted()
+    facts = digest(case, plan, previous)
+    late = {cut.notice.node for cut in facts.changes.new_cuts if wording.is_short_notice(facts, cut)}
+    assert late == {"e"}  # cut again on Tuesday, for the job that the crew was recalled from

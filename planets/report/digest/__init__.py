@@ -25,6 +25,7 @@ from planets.report.digest.scale import Scale, merged
 from planets.report.digest.states import Extreme, StateFacts, state_facts, step_extremes, worst
 from planets.security.outage_risk import OutageRisk, outage_risks_of_plan
 from planets.sheets import Documents, documents
+from planets.sheets.model import Line, Notice
 from planets.switching.devices import inoperable
 
 _NOT_READ = "Not read. "
@@ -118,9 +119,23 @@ class Digest:
         return {line.in_plan: (sheet.number, line.number) for sheet in self.documents.sheets for line in sheet.lines}
 
     @cached_property
+    def lines(self) -> dict[int, Line]:
+        """Each step as its sheet has it, by its number in the plan."""
+        return {line.in_plan: line for sheet in self.documents.sheets for line in sheet.lines}
+
+    @cached_property
     def new_steps(self) -> frozenset[int]:
         """The numbers of the steps that the previous plan did not have."""
         return frozenset(number for number, _ in self.changes.steps_added) if self.changes else frozenset()
+
+    @cached_property
+    def short_notices(self) -> dict[str, list[Notice]]:
+        """By load point: the notices that can no longer be given in time."""
+        found: dict[str, list[Notice]] = {}
+        for notice in self.documents.notices:
+            if notice.short_notice:
+                found.setdefault(notice.node, []).append(notice)
+        return found
 
     @cached_property
     def operations(self) -> int:

@@ -31,7 +31,8 @@ def board_data(digest: Digest) -> Json:
     working = (times for facts in digest.jobs for times in (facts.sittings if digest.on_clock else facts.isolations))
     steps = steps_data(network, digest.steps)
     for number in digest.on_sheet:
-        steps[number - 1]["number"] = wording.step_number(digest, number)
+        text, warning = wording.order(digest, number)
+        steps[number - 1].update(number=wording.step_number(digest, number), text=text, warning=warning)
     for step, times in zip(steps, digest.step_times, strict=False):
         step["at"] = times.stop
     return {

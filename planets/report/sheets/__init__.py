@@ -30,11 +30,11 @@ def printed_sheets(digest: Digest) -> list[PrintedSheet]:
         PrintedSheet(
             sheet=sheet,
             title=title(sheet),
-            standing=standing(sheet),
+            standing=standing(sheet, digest.new_steps),
             particulars=particulars(digest, sheet),
             hazards=list(hazards(digest.case, sheet, digest.plan.rules)),
             diagrams=[diagrams.of(area, title(sheet)) for area in sheet.areas],
-            rows=list(sheet_rows(digest.case.network, sheet)),
+            rows=list(sheet_rows(digest.case.network, sheet, digest.new_steps)),
         )
         for sheet in digest.documents.sheets
         if sheet.lines

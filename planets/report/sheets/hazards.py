@@ -21,8 +21,11 @@ def hazards(case: Case, sheet: SwitchingSheet, rules: int) -> Iterator[str]:
         yield f"The capacitors at {in_full(capacitors)} keep a charge. Let them discharge before earthing."
     if locked := sorted({switch for area in areas for switch in area.locked_inside}):
         yield f"{in_full(locked)} may not be operated, so the isolation lies at the next switches out."
-    if dependent := dict.fromkeys(each.node for each in sheet.notices if network.node(each.node).life_support):
-        yield f"Customers on life support lose supply at {in_full(dependent)}. Make sure that they are ready."
+    dependent = [each for each in sheet.notices if network.node(each.node).life_support]
+    if places := dict.fromkeys(each.node for each in dependent if each.kind == "fault"):
+        yield f"The fault cuts off customers on life support at {in_full(places)}. Contact them at once."
+    if places := dict.fromkeys(each.node for each in dependent if each.kind != "fault"):
+        yield f"Customers on life support lose supply at {in_full(places)}. Make sure that they are ready."
 
 
 def _back_feeds(case: Case, sheet: SwitchingSheet) -> Iterator[str]:

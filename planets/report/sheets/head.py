@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from collections.abc import Set as AbstractSet
 from datetime import datetime
+from itertools import groupby
 
 from planets.report import wording
 from planets.report.digest import Digest
-from planets.report.digest.scale import clock_time
-from planets.report.sheets.rows import reference
 from planets.report.wording.paperwork import whom
 from planets.sheets.model import Notice, OffNormal, SwitchingSheet
 from planets.switching.hazards import sources_to_isolate
@@ -17,7 +17,7 @@ from planets.words import counted, listing
 
 _STANDING = {
     "new": "New in this replan: it must be approved.",
-    "revised": "Changed by this replan: it must be approved again. Destroy every earlier revision.",
+    "revised": "Changed by this replan: it must be approved again. Do not switch from an earlier revision.",
     "unchanged": "Not changed by this replan.",
     "done": "Finished before this replan.",
 }
@@ -28,8 +28,9 @@ def title(sheet: SwitchingSheet) -> str:
     return f"Switching sheet {sheet.number}, revision {sheet.revision}"
 
 
-def standing(sheet: SwitchingSheet) -> str:
-    return _STANDING.get(sheet.change, "")
+def standing(sheet: SwitchingSheet, new_steps: AbstractSet[int]) -> str:
+    marked = sheet.change == "revised" and not new_steps.isdisjoint(sheet.steps)
+    return _STANDING.get(sheet.change, "") + ' The steps that differ are marked "new".' * marked
 
 
 def particulars(digest: Digest, sheet: SwitchingSheet) -> list[tuple[str, str]]:
@@ -56,14 +57,6 @@ def _jobs(digest: Digest, sheet: SwitchingSheet) -> list[Job]:
     return [digest.case.week.job_by_id[job] for job in sheet.jobs if job in digest.case.areas]
 
 
-def _span(start: datetime, end: datetime | None) -> str:
-    if end is None:
-        return f"from {wording.when(start)}, with no end in this plan"
-    if end == start:
-        return f"at {wording.when(start)}"
-    return f"{wording.when(start)} to {clock_time(end) if end.date() == start.date() else wording.when(end)}"
-
-
 def _purpose(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
     if not sheet.jobs:
         yield "Switching that belongs to no job."
@@ -77,14 +70,14 @@ def _purpose(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
 
 def _times(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
     finished = " A step is finished at its planned time." * digest.on_clock
-    yield f"Switching {_span(sheet.start, sheet.end)}, in {counted(len(sheet.lines), 'step')}.{finished}"
+    yield f"Switching {wording.span(sheet.start, sheet.end)}, in {counted(len(sheet.lines), 'step')}.{finished}"
     for permit in sheet.permits:
         sequel = ""
         if permit.held:
             sequel = " The area then stays isolated and earthed until the next permit."
         elif permit.next_sheet not in (None, sheet.number):
             sequel = f" The work goes on under sheet {permit.next_sheet}."
-        yield f"Permit for {permit.job} {_span(permit.start, permit.end)}.{sequel}"
+        yield f"Permit for {permit.job} {wording.span(permit.start, permit.end)}.{sequel}"
 
 
 def _crews(sheet: SwitchingSheet) -> Iterator[str]:
@@ -144,7 +137,7 @@ def _customers_off(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
         yield "None."
     for (start, end, kind), notices in sorted(alike.items(), key=lambda item: item[0][0].replace(tzinfo=None)):
         why = {"brief interruption": ", briefly,", "fault": ", by the fault,"}.get(kind, ",")
-        yield f"{whom(digest, notices)}{why} {_span(start, end)}: {listing(each.node for each in notices)}."
+        yield f"{whom(digest, notices)}{why} {wording.span(start, end)}: {listing(each.node for each in notices)}."
 
 
 def _parallels(digest: Digest, sheet: SwitchingSheet) -> Iterator[str]:
@@ -177,17 +170,22 @@ def _off_normal(each: OffNormal) -> str:
     return f"{step.switch} {'closed' if step.action == 'close' else 'open'}"
 
 
+def _by_sheet(switches: Iterable[OffNormal]) -> Iterator[tuple[int | None, str]]:
+    """Each other sheet, with the switches that it moves in the order of its steps."""
+    ordered = sorted(switches, key=lambda each: (each.other is None, each.other))
+    for number, own in groupby(ordered, lambda each: each.other.sheet if each.other else None):
+        yield number, in_full(_off_normal(each) + (f" (step {each.other.step})" if each.other else "") for each in own)
+
+
 def _starts_from(sheet: SwitchingSheet) -> Iterator[str]:
-    taken_over = [f"{_off_normal(each)} by {reference(each.other)}" for each in sheet.inherits if each.other]
-    yield f"The normal state of its feeders, but with {in_full(taken_over)}." if taken_over else "The normal state."
+    taken_over = [f"Sheet {number} has left {switches}." for number, switches in _by_sheet(sheet.inherits) if number]
+    yield from ["NOT the normal state.", *taken_over] if taken_over else ["The normal state."]
     if others := sheet.depends_on:
         named = f"{'sheets' if others[1:] else 'sheet'} {in_full(map(str, others))}"
         yield f"It depends on {named}: each step that must wait says for which step."
 
 
 def _ends_in(sheet: SwitchingSheet) -> Iterator[str]:
-    left = [
-        f"{_off_normal(each)} until {reference(each.other) if each.other else 'after the end of this plan'}"
-        for each in sheet.leaves
-    ]
-    yield f"The normal state of its feeders, but with {in_full(left)}." if left else "The normal state."
+    yield "NOT the normal state." if sheet.leaves else "The normal state."
+    for number, switches in _by_sheet(sheet.leaves):
+        yield f"Until sheet {number}: {switches}." if number else f"Until after the end of this plan: {switches}."

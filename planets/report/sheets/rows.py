@@ -1,6 +1,6 @@
 """Steps as the rows of a sheet, and all of a plan's rows in their running order."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
@@ -10,7 +10,7 @@ from planets.plan.model import Step
 from planets.report import wording
 from planets.report.digest import Digest
 from planets.report.digest.scale import clock_time
-from planets.sheets.model import Line, Reference, SwitchingSheet
+from planets.sheets.model import Reference, SwitchingSheet
 from planets.switching.precautions import in_full
 from planets.switching.wording import location
 from planets.week.calendar import WEEKDAYS
@@ -31,6 +31,7 @@ class Row:
     alert: str
     figures: str
     done: bool = False
+    changed: bool = False  # against the revision before
 
 
 def step_row(network: Network, number: int, step: Step) -> Row:
@@ -51,44 +52,40 @@ def step_row(network: Network, number: int, step: Step) -> Row:
         planned=wording.when(step.time) if step.time else "",
         who=step.by or ("control" if by_control else "operator"),
         instruction=wording.instruction(step),
-        location=step.location or location(network, step.switch),
+        location=_place(network, step),
         alert=wording.interruption(step),
         figures=said and f"{said[0].upper()}{said[1:]}.",
     )
 
 
-def sheet_rows(network: Network, sheet: SwitchingSheet) -> Iterator[Row]:
+def sheet_rows(network: Network, sheet: SwitchingSheet, new_steps: Container[int]) -> Iterator[Row]:
     levels_ka = {parallel.made: parallel.fault_level_ka for parallel in sheet.parallels}
     dated = (sheet.end.date() - sheet.start.date()).days >= len(WEEKDAYS)
     for line in sheet.lines:
         row = step_row(network, line.number, replace(line.step, fault_level_ka=levels_ka.get(line.number)))
+        instruction, alert = wording.in_context(network, line)
         yield replace(
-            _with_what_stays(network, row, line),
+            row,
+            instruction=instruction,
+            alert=alert,
             in_plan=line.in_plan,
             sheet=sheet.number,
             step=line.step,
             time=line.time,
             planned=wording.when(line.time) if dated else f"{WEEKDAYS[line.time.weekday()]} {clock_time(line.time)}",
-            wait=f"Only after {in_full(map(reference, line.after))}." if line.after else "",
+            wait=f"Only after {in_full(map(reference, line.after))}:" if line.after else "",
             done=line.done,
+            changed=sheet.change == "revised" and line.in_plan in new_steps,
         )
 
 
-def _with_what_stays(network: Network, row: Row, line: Line) -> Row:
-    """An operator reads the action first, so it must never tell them to take off what another crew relies on."""
-    step, others = line.step, in_full(line.stays_for)
-    if not others:
-        frees = step.action == "unlock" and step.switch in network.branch_index and network.branch(step.switch).operable
-        return (
-            replace(row, instruction=row.instruction.replace("Remove tag", "Remove lock and tag", 1)) if frees else row
-        )
-    if step.action == "unlock":
-        return replace(row, alert=f"LEAVE IT LOCKED for {others}.")
-    if step.action == "reconnect":
-        instruction = f"Remove tag at the generation at {step.node} for {step.job}"
-        return replace(row, instruction=instruction, alert=f"LEAVE IT ISOLATED for {others}.")
-    what = "only the earths named" if step.positions else "tag at the earths"
-    return replace(row, instruction=f"Remove {what} for {step.job}", alert=f"LEAVE ON the earths of {others}.")
+def _place(network: Network, step: Step) -> str:
+    """Where to go. The bare id of a job's place gets the names that a driver knows."""
+    if (place := step.location) in network.branch_index and not step.switch:
+        return f"{place}: {location(network, place)}"
+    if place in network.node_index and (name := network.node(place).name) not in ("", place):
+        return f"{place}: {name}"
+    return place or location(network, step.switch)
 
 
 def reference(step: Reference) -> str:

@@ -90,7 +90,7 @@ def _changes(digest: Digest) -> Iterator[Topic]:
         return
     jobs, effects = [job_change(digest, change) for change in changes.jobs], list(consequences(digest, changes))
     brief = " ".join([f"{counted(len(jobs), 'job')} changed."] * bool(jobs) + effects)
-    yield Topic("Changes", _plain(effects + jobs), any(cut.short_notice for cut in changes.new_cuts), brief)
+    yield Topic("Changes", _plain(effects + jobs), bool(digest.short_notices), brief)
     yield Topic("Inputs that differ", _plain(changes.inputs), alarming=False)
     todo = paperwork(digest)
     yield Topic("Sheets and notices", _plain(todo), False, " ".join(todo))

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from planets.plan.changes import Changes, JobChange
+from planets.plan.changes import Changes, JobChange, NewCut
 from planets.plan.model import Booking
 from planets.report.digest import Digest
 from planets.report.digest.scale import when
+from planets.report.wording.paperwork import whom
 from planets.report.wording.quantities import who
 from planets.words import counted
 
@@ -36,8 +37,19 @@ def consequences(digest: Digest, changes: Changes) -> Iterator[str]:
         yield f"{counted(len(changes.steps_withdrawn), 'step')} withdrawn, {len(changes.steps_added):,} added."
     if new := {cut.notice.node for cut in changes.new_cuts}:
         yield f"{who(digest, changes.customers_newly_affected, len(new))} newly affected."
-    if soon := {cut.notice.node for cut in changes.new_cuts if cut.short_notice}:
-        whom, hours = who(digest, changes.customers_at_short_notice, len(soon)), digest.case.week.settings.notice_hours
-        yield f"SHORT NOTICE: {whom} newly cut off within {hours:g} h."
+    if late := [notice for notice in digest.documents.notices if notice.short_notice]:
+        settings = digest.case.week.settings
+        days = digest.on_clock and settings.notice_days
+        ahead = counted(days, "clear day") if days else f"{settings.notice_hours:g} h"
+        yield f"SHORT NOTICE: it is too late to give {ahead} of notice to {whom(digest, late)}."
     if changes.spared:
         yield f"{who(digest, changes.customers_spared, len(changes.spared))} no longer cut off."
+
+
+def is_short_notice(digest: Digest, cut: NewCut) -> bool:
+    """As the notice list has it. Nobody can be told of a fault ahead, so that is never short notice."""
+    since = cut.since.replace(tzinfo=None)
+    return any(
+        notice.start.replace(tzinfo=None) <= since <= (notice.end or since).replace(tzinfo=None)
+        for notice in digest.short_notices.get(cut.notice.node, ())
+    )

@@ -59,8 +59,7 @@ def proof(digest: Digest) -> str:
     if least < 0.5:
         return "Not proven best: a plan that loses less may exist."
     saving, floor = f"{lost - least:,.0f} {unit} ({share(lost - least, lost)})", f"{least:,.0f} {unit}"
-    price = f" A plan as good as this one cannot cost less than {cheapest}." if bound.cost else ""
-    return f"Not proven best. A better plan could save {saving} at most: no {plan} loses less than {floor}.{price}"
+    return f"Not proven best. A better plan could save {saving} at most: no {plan} loses less than {floor}."
 
 
 def is_weighted(digest: Digest) -> bool:
@@ -116,7 +115,7 @@ def bundling(digest: Digest) -> tuple[list[str], str]:
         "kWh": (alone.unserved_kwh, score.unserved_kwh),
     }
     saved = [f"{apart - now:,.0f} {unit}" for unit, (apart, now) in pairs.items() if apart - now >= 0.5]
-    return saved, sharing if saved else f"{sharing} That saves no supply."
+    return saved, sharing if saved or digest.plan.history else f"{sharing} That saves no supply."
 
 
 def where(digest: Digest, extreme: Extreme) -> str:

@@ -7,7 +7,7 @@ from planets.report.digest.resources import GeneratorRun
 from planets.report.digest.scale import merged
 from planets.report.digest.transfers import Transfer
 from planets.report.wording.quantities import figure, step_number, who
-from planets.report.wording.steps import instruction
+from planets.report.wording.steps import in_context
 from planets.words import counted, listing
 
 _ALL = 1_000_000  # a list of switches is never cut short
@@ -78,5 +78,11 @@ def hazard(facts: JobFacts) -> str:
     return f"Back-feed hazard for {facts.job.id}: generation at {listing(facts.back_feeds, _ALL)}."
 
 
+def order(digest: Digest, number: int) -> tuple[str, str]:
+    """The instruction and the alert of a step, in the words of its sheet."""
+    return in_context(digest.case.network, digest.lines[number])
+
+
 def numbered_step(digest: Digest, number: int) -> str:
-    return f"{step_number(digest, number)} {instruction(digest.steps[number - 1])}"
+    instruction, alert = order(digest, number)
+    return f"{step_number(digest, number)} {instruction}" + f". {alert}" * bool(digest.lines[number].stays_for)

@@ -1,6 +1,9 @@
 """Figures and counts, the same in every language setting."""
 
+from datetime import datetime
+
 from planets.report.digest import Digest
+from planets.report.digest.scale import clock_time, when
 from planets.words import counted
 
 
@@ -30,3 +33,17 @@ def step_name(digest: Digest, number: int) -> str:
 def step_number(digest: Digest, number: int) -> str:
     """'3.2': the same, where there is little room."""
     return "{}.{}".format(*digest.on_sheet[number])
+
+
+def old_step_number(digest: Digest, number: int) -> str:
+    """The same for a step of the previous plan."""
+    sheet = next((sheet for sheet in digest.documents.earlier if number in sheet.steps), None)
+    return f"{sheet.number}.{sheet.steps.index(number) + 1}" if sheet else str(number)
+
+
+def span(start: datetime, end: datetime | None) -> str:
+    if end is None:
+        return f"from {when(start)}, with no end in this plan"
+    if end == start:
+        return f"at {when(start)}"
+    return f"{when(start)} to {clock_time(end) if end.date() == start.date() else when(end)}"

@@ -1,6 +1,9 @@
 """A switching step in words."""
 
+from planets.network.model import Network
 from planets.plan.model import Step
+from planets.sheets.model import Line
+from planets.switching.precautions import in_full
 from planets.words import counted
 
 AUTHORISATION = (
@@ -38,6 +41,24 @@ def instruction(step: Step) -> str:
     job = step.job and f"{'of' if step.action == 'warn' else 'for'} {step.job}"
     words = [verb(step), step.generator, step.switch and _BEFORE_SWITCH.get(step.action, ""), step.switch]
     return " ".join(filter(None, [*words, step.node and f"at {step.node}", job]))
+
+
+def in_context(network: Network, line: Line) -> tuple[str, str]:
+    """The instruction for a step of a plan, and the alert that goes with it.
+
+    An operator reads the action first, so it must never tell them to take off what another crew relies on.
+    """
+    step, others = line.step, in_full(line.stays_for)
+    plain = instruction(step)
+    if not others:
+        frees = step.action == "unlock" and step.switch in network.branch_index and network.branch(step.switch).operable
+        return plain.replace("Remove tag", "Remove lock and tag", 1) if frees else plain, interruption(step)
+    if step.action == "unlock":
+        return plain, f"LEAVE IT LOCKED for {others}."
+    if step.action == "reconnect":
+        return f"Remove tag at the generation at {step.node} for {step.job}", f"LEAVE IT ISOLATED for {others}."
+    what = "only the earths named" if step.positions else "tag at the earths"
+    return f"Remove {what} for {step.job}", f"LEAVE ON the earths of {others}."
 
 
 def interruption(step: Step) -> str:

@@ -44,7 +44,8 @@ def _jobs(digest: Digest, changed: Changes) -> Iterator[list[Cell]]:
 def _customers(digest: Digest, changed: Changes) -> Iterator[list[Cell]]:
     groups = defaultdict(list)
     for cut in changed.new_cuts:
-        groups[cut.since, cut.notice.end, cut.notice.outlasts_week, cut.short_notice].append(cut.notice.node)
+        short_notice = wording.is_short_notice(digest, cut)
+        groups[cut.since, cut.notice.end, cut.notice.outlasts_week, short_notice].append(cut.notice.node)
     for (since, end, outlasts_week, short_notice), nodes in sorted(groups.items()):
         whom = wording.who(digest, customers_at(digest.case.network, nodes), len(nodes))
         until = "until after the week" if outlasts_week else "briefly" if since == end else f"until {wording.when(end)}"
@@ -59,7 +60,8 @@ def _steps(digest: Digest, changed: Changes) -> Iterator[list[Cell]]:
     calendar = digest.case.week.calendar
     for number, step in changed.steps_withdrawn:
         time = step.time or calendar.start(step.before_slot)
-        yield ["step", "withdrawn", f"old step {number}", time, None, wording.instruction(step)]
+        old = f"old step {wording.old_step_number(digest, number)}"
+        yield ["step", "withdrawn", old, time, None, wording.instruction(step)]
     for number, step in changed.steps_added:
         time = step.time or calendar.start(step.before_slot)
-        yield ["step", "added", wording.step_name(digest, number), None, time, wording.instruction(step)]
+        yield ["step", "added", wording.step_name(digest, number), None, time, wording.order(digest, number)[0]]

@@ -65,7 +65,7 @@ def _cut_rows(digest: Digest) -> Iterator[list[Cell]]:
             *(cut.unserved_kwh, cut.cause.kind, cut.cause.text, listing(cut.nodes)),
         ]
     for each in digest.outages.interruptions:
-        why = f"Step {each.number}, {wording.instruction(each.step)}{': ' if each.step.reason else '.'}"
+        why = f"Step {wording.numbered_step(digest, each.number)}{': ' if each.step.reason else '.'}"
         yield [
             *(each.time, "briefly", "; ".join(each.step.serves)),
             *(each.customers if counted else None, None, None),

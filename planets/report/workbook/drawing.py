@@ -8,6 +8,7 @@ from planets.report.workbook.look import FONT
 
 _INSET_X, _INSET_Y = 10, 5  # the margins that a text box keeps inside itself
 _SLACK = 24  # so that no font makes a line wrap again
+_CLEARANCE = 8  # LibreOffice sets right-aligned text this much further right
 _OFFSET_X, _OFFSET_Y = 24, 6
 _LEFT_OF_POINT = {"left": 0.0, "center": 0.5, "right": 1.0}
 
@@ -22,7 +23,7 @@ def text_boxes(drawing: Drawing) -> Iterator[tuple[str, dict[str, Any]]]:
         yield "", {**_placed(box.x, box.y, box.width, box.height), **look, "decorative": True}
     for label in drawing.labels:
         width = label.width + _SLACK
-        left = label.x - _LEFT_OF_POINT[label.align] * width - _INSET_X
+        left = label.x - _LEFT_OF_POINT[label.align] * width - _INSET_X - _CLEARANCE * (label.align == "right")
         look = {
             "fill": {"none": True},
             "line": {"none": True},

@@ -18,12 +18,12 @@ _CREW_COLUMNS = (
 )
 _ROUND_COLUMNS = (
     Column("Who", 12, "bold"),
-    Column("Driving, minutes", 9, "whole"),
-    Column("km", 7, "tenths"),
-    Column("Site", 14, "bold"),
     Column("From", 17, "date"),
     Column("Until", 17, "date"),
-    Column("Steps", 64),
+    Column("Site", 26, "bold"),
+    Column("Driving, minutes", 9, "whole"),
+    Column("km", 7, "tenths"),
+    Column("Sheet.step", 64),
 )
 
 
@@ -78,9 +78,16 @@ def _operators(book: Book, digest: Digest) -> None:
     def cells(by: str, visit: Visit) -> list[Cell]:
         steps = "\n".join(wording.numbered_step(digest, number) for number in visit.steps)
         times = digest.scale.start(visit.times.start), digest.scale.end(visit.times)
-        return [by, visit.travel_minutes or None, visit.travel_km, visit.site or "control room", *times, steps]
+        return [by, *times, _site(digest, visit), visit.travel_minutes or None, visit.travel_km, steps]
 
     sheet = Sheet(book, "Operators", _ROUND_COLUMNS)
     sheet.title()
     sheet.text("Where to be, and when. Switch only from the switching sheets.", "quiet")
-    sheet.table((cells(each.by, visit) for each in digest.rounds for visit in each.visits), "")
+    sheet.table((cells(each.by, visit) for each in digest.rounds for visit in each.visits), "", paged=True)
+
+
+def _site(digest: Digest, visit: Visit) -> str:
+    if not visit.site:
+        return "control room"
+    name = digest.case.network.node(visit.site).name
+    return visit.site if name in ("", visit.site) else f"{visit.site}: {name}"

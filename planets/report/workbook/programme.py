@@ -41,16 +41,17 @@ _ORDER_COLUMNS = (
     Column("Actual time", 7),
 )
 _SHEET_COLUMNS = (
-    Column("No.", 5, "centre"),
+    Column("No.", 7, "centre"),
     Column("Planned time", 10.5, "centre"),
     Column("Who", 10.5),
     Column("Action", 21),
     Column("Location", 19),
-    Column("Effect", 38),
+    Column("Effect", 36),
     Column("Actual time", 7),
     Column("Initials", 7.5),
 )
 _MAIN_ACTIONS = ("open", "close", "trip", "connect", "disconnect", "permit", "release")
+_TAKING_OFF = ("unlock", "unearth", "reconnect")  # what they take off depends on the other jobs
 
 
 def add(book: Book, digest: Digest) -> None:
@@ -108,7 +109,7 @@ def _in_order(digest: Digest, row: Row) -> list[Cell]:
     return [
         styled(row.in_plan, "new", when=row.in_plan in digest.new_steps),
         row.time,
-        row.instruction if row.alert and not step.interrupts else action,
+        row.instruction if step.action in _TAKING_OFF else action,
         step.switch or step.generator,
         row.location or step.node,
         "; ".join(step.serves) or step.job,
@@ -128,17 +129,8 @@ def _sheets(book: Book, sheets: Sequence[PrintedSheet]) -> None:
             tab.drawing(drawing)
         tab.header(freeze=False)
         for row in printed.rows:
-            action = styled(row.instruction, "bold", when=row.step.action in _MAIN_ACTIONS)
-            cells = [
-                row.number,
-                row.planned,
-                row.who,
-                action,
-                row.location,
-                _effect(row),
-                "past" * row.done,
-                None,
-            ]
+            number = styled(row.number, "new", when=row.changed)
+            cells = [number, row.planned, row.who, _action(row), row.location, _effect(row), "past" * row.done, None]
             tab.row(cells, *["quiet"] * row.done, least_pt=_HANDWRITING_PT + 4)
         tab.text(f"End of sheet {printed.sheet.number}.", "quiet")
 
@@ -159,6 +151,12 @@ def _head(tab: Sheet, printed: PrintedSheet, plan: str) -> None:
         tab.end_row(_HANDWRITING_PT)
 
 
+def _action(row: Row) -> Cell:
+    if row.wait:
+        return styled(f"{row.wait}\n{row.instruction}", "alert")
+    return styled(row.instruction, "bold", when=row.step.action in _MAIN_ACTIONS)
+
+
 def _effect(row: Row) -> Cell:
-    text = "\n".join(filter(None, [row.wait, row.step.effect, row.alert, row.figures]))
-    return styled(text, "alert", when=row.wait or row.alert or (row.step.max_loading or 0) > 1)
+    text = "\n".join(filter(None, [row.step.effect, row.alert, row.figures]))
+    return styled(text, "alert", when=row.alert or (row.step.max_loading or 0) > 1)

@@ -57,9 +57,10 @@ def outages(book: Book, digest: Digest) -> None:
 
     def cells(outage: OutageFacts) -> list[Cell]:
         risk = digest.risks.get(outage.sheet.number)
+        slots = digest.scale.start(outage.times.start), digest.scale.end(outage.times)
         return [
             *(outage.sheet.number, "; ".join(outage.sheet.jobs)),
-            *(digest.scale.start(outage.times.start), digest.scale.end(outage.times)),
+            *((outage.sheet.start, outage.sheet.end) if digest.on_clock else slots),
             outage.customers if digest.counts_customers else outage.load_points,
             sum(cut.unserved_kwh for cut in outage.cuts),
             *((risk.customers, risk.worst.stranded if risk.worst else None) if risk else (None, None)),

@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import groupby
 from math import ceil, isfinite
 from typing import Any
 
@@ -106,12 +107,17 @@ class Sheet:
         if freeze:
             self._sheet.freeze_panes(self._row, frozen_columns)
 
-    def table(self, rows: Iterable[Sequence[Cell]], if_empty: str, frozen_columns: int = 0) -> None:
-        """A header and its rows, with filters."""
+    def table(
+        self, rows: Iterable[Sequence[Cell]], if_empty: str, frozen_columns: int = 0, *, paged: bool = False
+    ) -> None:
+        """A header and its rows, with filters. If `paged`, each new value in the first column starts a page."""
         self.header(frozen_columns)
         first = self._row
-        for cells in rows:
-            self.row(cells)
+        for _, alike in groupby(rows, lambda cells: paged and cells[0]):
+            if self._row > first:
+                self.new_page()
+            for cells in alike:
+                self.row(cells)
         if self._row > first:
             self._sheet.autofilter(first - 1, 0, self._row - 1, len(self._columns) - 1)
         elif if_empty:
