@@ -142,12 +142,14 @@ def simulation() -> Json:
 
 @api.post("/simulation/isolate")
 def isolate() -> Json:
-    return isolation(session().case.network, _given("place", str))
+    """From the normal state, unless the request gives another."""
+    place = _given("place", str)
+    return isolation(_trial() if "slot" in request.get_json() else Trial.of(session().case, None, 0, {}, ()), place)
 
 
 @api.post("/simulation/restore")
 def restore() -> Json:
-    return restoration(_trial(), _all("hold", list, str))
+    return restoration(_trial(), _all("hold", list, str), fewest=bool(_given("fewest", bool | None)))
 
 
 def _trial() -> Trial:

@@ -1,4 +1,4 @@
-"""Switch states tried by hand: what each does to the network, and the least-loss way on from it."""
+"""Switch states tried by hand: what each does to the network, and the steps that restore supply from it."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +21,10 @@ from planets.report.digest.scale import Scale
 from planets.report.page.board import work_data
 from planets.report.page.figures import Json
 from planets.report.page.map import scene_data
+from planets.report.programme import step_rows
+from planets.report.sheets.rows import Row
+from planets.switching.errors import NoSafeOrderError
+from planets.switching.sequencer import Sequencer
 from planets.week.model import Job
 from planets.words import counted, listing
 
@@ -81,8 +85,9 @@ def simulate(trial: Trial) -> Json:
     }
 
 
-def isolation(network: Network, place: str) -> Json:
+def isolation(trial: Trial, place: str) -> Json:
     """The move that opens every switch around a place."""
+    network = trial.case.network
     if place not in network.branch_index and place not in network.node_index:
         raise InputError([Problem(f"There is no branch or node {place}.")])
     area = _area(network, place)
@@ -91,11 +96,15 @@ def isolation(network: Network, place: str) -> Json:
     return {
         "text": f"Isolate {place} at {listing(sorted(area.border), 30)}",
         "switches": dict.fromkeys(area.border, True),
+        **_way_to(trial, replace(trial.state, open=trial.state.open.union(area.border))),
     }
 
 
-def restoration(trial: Trial, hold: Collection[str]) -> Json:
-    """The move to the least-loss radial state that keeps the work areas dead, and the switches in `hold` open."""
+def restoration(trial: Trial, hold: Collection[str], *, fewest: bool = False) -> Json:
+    """The move to the radial state with the least losses, or that restores most with the `fewest` operations.
+
+    The work areas stay dead, and the switches in `hold` open.
+    """
     network, week = trial.case.network, trial.case.week
     places = [*trial.places, *(place for job in trial.jobs for place in week.job_by_id[job].places)]
     # A lock holds a switch, but on a border it would push the work area outwards; those stay open anyway.
@@ -109,12 +118,34 @@ def restoration(trial: Trial, hold: Collection[str]) -> Json:
         isolate=places,
         settings=week.settings,
         time_limit=_RESTORATION_SECONDS,
+        fewest_operations=fewest,
     )
     changes = [f"{verb} {listing(ids, 30)}" for verb, ids in (("close", best.to_close), ("open", best.to_open)) if ids]
+    aim = "Fewest operations" if fewest else "Least losses"
     return {
-        "text": " ".join([f"Least losses: {'; '.join(changes) or 'nothing to change'}.", *best.warnings]),
+        "text": " ".join([f"{aim}: {'; '.join(changes) or 'nothing to change'}.", *best.warnings]),
         "switches": dict.fromkeys(best.to_close, False) | dict.fromkeys(best.to_open, True),
+        **_way_to(trial, best.state, held),
     }
+
+
+def _way_to(trial: Trial, after: State, held: frozenset[str] = frozenset()) -> Json:
+    """The steps in a safe order, which never close a point of isolation; or why there are none."""
+    case, network = trial.case, trial.case.network
+    areas = [*(case.areas[job] for job in trial.jobs), *(_area(network, place) for place in trial.places)]
+    fixed = held.union(*(area.border for area in areas)) & trial.state.open & after.open
+    if loops(network, trial.state, case.paralleled):
+        return {"steps": [], "unsafe": "No steps are given from a state with a loop. Open the loop first."}
+    sequencer = Sequencer(network, case.week.settings, load_flow=case.load_flow)
+    try:
+        steps = sequencer.switching(trial.state, after, network.net_kva(trial.when), fixed=fixed).steps
+    except NoSafeOrderError as error:
+        return {"steps": [], "unsafe": f"Do not do this on the network. {error}"}
+    return {"steps": [_step_data(row) for row in step_rows(network, steps)], "unsafe": ""}
+
+
+def _step_data(row: Row) -> Json:
+    return {"text": row.instruction, "by": row.who, "effect": row.step.effect, "alert": row.alert, "flow": row.figures}
 
 
 def _as_slot(network: Network, when: When) -> tuple[int | None, Mapping[str, tuple[float, ...]]]:

@@ -32,7 +32,8 @@ def test_pin_at_a_minute_then_enter_an_overrun_replan_save_and_reopen(client, se
 
     entry = {"time": "2027-01-12 10:00", "action": "overrun", "job": "J1", "duration": "45 min"}
     assert client.post("/api/log", json={"cells": entry}).json["plan"]["stale"]
-    assert solve(client, session, now=at("Tue 10:00"))["replanFrom"] == at("Tue 10:00")
+    state = solve(client, session, now=at("Tue 10:00"))
+    assert state["replanFrom"] == at("Tue 10:00"), state["problems"]
     assert session.digest.job_by_id["J1"].end == datetime(2027, 1, 12, 11, 55)
     assert "ustomer-minutes +450, longest outage +45 min" in client.get("/api/plan").json["html"]
 

@@ -131,6 +131,17 @@ def test_restoration_goes_round_what_is_isolated_or_held_open(client):
     assert simulate(client, isolate=["b"])["alarms"] == ["DANGER: the work area of b is live."]
 
 
+def test_the_simulation_gives_the_steps_in_a_safe_order(client):
+    def steps(route, **trial):
+        return [step["text"] for step in simulate(client, route, **trial)["steps"]]
+
+    assert sorted(steps("/isolate", place="b")) == ["Open S2", "Open S3"]
+    assert steps("/restore", switches={"S2": True, "S3": True}, isolate=["b"], hold=[], fewest=True) == ["Close T"]
+    assert steps("/restore", switches={"S3": True, "T": False, "S6": True}, hold=[], fewest=True) == ["Close S6"]
+    looped = simulate(client, "/restore", switches={"T": False}, hold=[])
+    assert looped["steps"] == [] and "loop" in looped["unsafe"]
+
+
 def test_a_file_that_cannot_be_read_is_refused_at_the_start(session, tmp_path):
     with pytest.raises(InputError, match="no such file"):
         Session(session.files.network, tmp_path / "missing.xlsx", tmp_path / "out")

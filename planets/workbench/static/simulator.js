@@ -9,8 +9,23 @@ import { TimeScale, TimeSlider } from "./time-scale.js";
 
 const part = (id) => document.getElementById(id);
 
+/** A move, with its steps in a safe order or the reason why it has none. */
+function listed({ text, steps = [], unsafe }) {
+  const step = ({ text, by, effect, alert, flow }) =>
+    element(
+      "li",
+      {},
+      element("b", {}, text),
+      ` (${by}). ${effect} `,
+      element("b", { className: "warn" }, alert),
+      element("small", { className: "muted" }, ` ${flow}`),
+    );
+  const below = unsafe ? element("p", { className: "warn" }, unsafe) : element("ol", {}, ...steps.map(step));
+  return element("li", {}, text, below);
+}
+
 export class Simulator {
-  /** Each has its `text`, the `switches` it sets (true for open), and perhaps a place to `isolate`. */
+  /** Each has its `text`, the `switches` it sets (true for open), and perhaps `steps` and a place to `isolate`. */
   #moves = JSON.parse(sessionStorage.moves ?? "[]");
   #solving = false;
   #outdated = false;
@@ -25,7 +40,8 @@ export class Simulator {
     this.slider = new TimeSlider(part("trial-map"), () => this.#solve());
     part("trial-undo").onclick = () => this.#keep(this.#moves.slice(0, -1));
     part("trial-reset").onclick = () => this.#keep([]);
-    part("restore").onclick = () => this.#restore();
+    part("restore").onclick = () => this.#restore(false);
+    part("restore-fewest").onclick = () => this.#restore(true);
   }
 
   /** Show the network as the tables now have it. */
@@ -53,7 +69,7 @@ export class Simulator {
     if (!target) return false;
     const place = placeId(this.network, target);
     const isolate = async () => {
-      const move = await call("simulation/isolate", { place });
+      const move = await call("simulation/isolate", { ...this.#trial(), place });
       this.#keep([...this.#moves, { ...move, isolate: place }]);
     };
     openMenu(this.map, target, pixel, { ...this.jobActions(place, this.slider.time), "Isolate in the simulation": isolate });
@@ -65,12 +81,13 @@ export class Simulator {
     return { slot: this.slider.time, switches, isolate: this.#moves.map((move) => move.isolate).filter(Boolean) };
   }
 
-  async #restore() {
+  async #restore(fewest) {
     const trial = this.#trial();
     const touched = this.#moves.filter((move) => move.byHand).flatMap((move) => Object.keys(move.switches));
     const hold = part("hold").checked ? touched.filter((id) => trial.switches[id]) : [];
-    part("restore").disabled = true;
-    const move = await call("simulation/restore", { ...trial, hold }).finally(() => (part("restore").disabled = false));
+    const busy = (yes) => (part("restore").disabled = part("restore-fewest").disabled = yes);
+    busy(true);
+    const move = await call("simulation/restore", { ...trial, hold, fewest }).finally(() => busy(false));
     this.#keep([...this.#moves, move]);
   }
 
@@ -104,7 +121,7 @@ export class Simulator {
     part("figures").replaceChildren(
       ...figures.flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]),
     );
-    part("moves").replaceChildren(...this.#moves.map(({ text }) => element("li", {}, text)));
+    part("moves").replaceChildren(...this.#moves.map(listed));
     part("trial-undo").disabled = part("trial-reset").disabled = !this.#moves.length;
   }
 }
