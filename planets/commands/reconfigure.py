@@ -26,7 +26,7 @@ def run(
         typer.Option(metavar="PLACE", help="Isolate a branch or node, and restore supply round it; repeatable."),
     ] = None,
     fewest_operations: Annotated[
-        bool, typer.Option("--fewest-operations", help="With --isolate: restore supply quickly, whatever the losses.")
+        bool, typer.Option("--fewest-operations", help="With --isolate: restore quickly after a fault, at any losses.")
     ] = False,
     max_operations: Annotated[
         int | None, typer.Option(metavar="N", help="Move at most N switches, and show what fewer would save.")
@@ -66,7 +66,10 @@ def run(
         problems.append(Problem("--fewest-operations goes with --isolate, and without --new-switches."))
     if problems:
         raise InputError(problems)
+    began = time.monotonic()
     read = read_network(network)
+    if time_limit and time_limit > 0:  # a large network's reading counts, but may not starve the search
+        time_limit = max(time_limit - (time.monotonic() - began), time_limit / 2)
     page_file, network_file = destinations(network, out, save)
     if page_file:
         output_folder(page_file.parent, "")

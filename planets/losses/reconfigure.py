@@ -27,6 +27,7 @@ METHODS = {  # each one's module and function; a module is loaded when it is use
     "steiner": ("steiner", "solve"),
     "linear-flow": ("linear_flow", "solve"),
 }
+_FEWEST = "fewest-operations"
 _COUNT_OPERATIONS = ("auto", "steiner", "linear-flow")
 
 
@@ -61,7 +62,10 @@ class Reconfiguration(Verdict):
         study = self.study
         sequencer = Sequencer(study.network, study.settings, load_flow=study.load_flow)
         demand = study.network.net_kva(study.peak_slot)
-        return sequencer.switching(self.start, self.state, demand, Isolations(study.peak_slot or 1)).steps
+        faults = (study.area.border,) if self.method == _FEWEST else ()
+        return sequencer.switching(
+            self.start, self.state, demand, Isolations(study.peak_slot or 1, faults=faults)
+        ).steps
 
 
 def reconfigure(
@@ -94,6 +98,7 @@ def reconfigure(
         seed: for the random choices of `auto`.
         candidates: how many openings `newton-b` tries at each step.
         fewest_operations: disregard the losses: restore the most customers within the limits, and move least.
+            What is isolated is then taken to have failed, so the steps close nothing before it is cut out.
 
     Raises:
         InputError: with every problem in the arguments.
@@ -108,7 +113,7 @@ def reconfigure(
     if fewest_operations:
         began = time.perf_counter()
         best, notes = restored(study, time_limit)
-        return _result(study, best, "fewest-operations", notes, time.perf_counter() - began)
+        return _result(study, best, _FEWEST, notes, time.perf_counter() - began)
 
     solve = _load(method)
     reduction = Reduction(study, spare_lines=max_operations is None)
@@ -119,6 +124,8 @@ def reconfigure(
     answer = solve(reduction.grid, options) if reduction.grid.start else Answer(())
     seconds = time.perf_counter() - began
     best, notes = confirmed(reduction, answer, max_operations)
+    if places and study.moves(best.state)[1]:
+        notes.append(f"The steps take {listing(places)} to be healthy. After a fault, ask for the fewest operations.")
     proof = answer.proof if answer.states and best.state == reduction.state(answer.states[0]) else None
     return replace(_result(study, best, method, [*answer.notes, *notes], seconds), proof=proof)
 

@@ -27,6 +27,9 @@ class Board:
         self.open = set(state.open)
         self.generators = set(state.generators)
         self.live = live_nodes(network, state)
+        self._closed: list[bool] = network.closed(state).tolist()
+        self._sources = frozenset(network.sources.tolist())
+        self._parts: dict[int, Part] = {}  # those traced since the last operation, by node
 
     @property
     def state(self) -> State:
@@ -39,6 +42,7 @@ class Board:
             b = network.branch_index.get(step.switch)
             if b is not None and network.branches[b].switch and (step.switch in self.open) == (step.action == "close"):
                 self.open ^= {step.switch}
+                self._closed[b] ^= True
                 return self._refresh(network.ends[b].tolist())
         elif step.action in ("connect", "disconnect") and step.node in network.node_index:
             placed = Placement(step.generator, step.node)
@@ -52,17 +56,25 @@ class Board:
 
     def part(self, seeds: Iterable[int]) -> Part:
         """All that conducts to these nodes. A source is reached but not crossed, since nothing changes beyond it."""
-        network, starts = self.network, dict.fromkeys(seeds)
-        nodes = [n for n in starts if not network.nodes[n].source]
-        branches = set() if nodes else self._couplers(starts)
-        nodes = list(starts) if branches else nodes
+        starts = dict.fromkeys(seeds)
+        if not (nodes := [n for n in starts if n not in self._sources]):
+            couplers = self._couplers(starts)
+            return self._traced(list(starts) if couplers else [], couplers)
+        if nodes[0] not in self._parts:
+            first = self._traced(nodes[:1], set())
+            self._parts |= dict.fromkeys(first.nodes, first)
+        first = self._parts[nodes[0]]
+        return first if all(self._parts.get(n) is first for n in nodes) else self._traced(nodes, set())
+
+    def _traced(self, nodes: list[int], branches: set[int]) -> Part:
+        network, neighbours, closed = self.network, self.network.neighbours, self._closed
         seen, sources = set(nodes), []
         for n in nodes:
-            if network.nodes[n].source:
+            if n in self._sources:
                 sources.append(n)
                 continue
-            for b, far in network.neighbours[n]:
-                if network.branches[b].id not in self.open:
+            for b, far in neighbours[n]:
+                if closed[b]:
                     branches.add(b)
                     if far not in seen:
                         seen.add(far)
@@ -73,9 +85,10 @@ class Board:
     def _couplers(self, sources: Collection[int]) -> set[int]:
         """The closed branches that run straight from one of these sources to another."""
         between = (b for n in sources for b, far in self.network.neighbours[n] if far in sources)
-        return {b for b in between if self.network.branches[b].id not in self.open}
+        return {b for b in between if self._closed[b]}
 
     def _refresh(self, seeds: list[int]) -> list[int]:
+        self._parts.clear()
         changed: list[int] = []
         reached: set[int] = set()
         for seed in seeds:

@@ -65,7 +65,7 @@ def _on_the_clock(case: Case, plan: Plan) -> tuple[list[Violation], Score | None
     attribution = Attribution(timeline)
     found = [
         *clock_step_violations(attribution, plan),
-        *protection_violations(timeline, plan.now),
+        *protection_violations(timeline, plan),
         *operator_violations(attribution, plan),
         *sitting_violations(attribution, plan),
         *customer_violations(attribution, plan),
@@ -92,7 +92,8 @@ def _unchecked(case: Case, plan: Plan) -> Iterator[str]:
             'No earth has "positions", so these were not checked: where the earths are, '
             "that remote control is disabled, and that crews are warned."
         )
-    if others := sorted(actions.difference(get_args(Action))):
+    known = set(get_args(Action)) - (set() if case.week.horizon else {"trip"})
+    if others := sorted(actions - known):
         yield f"Steps of these names were taken for remarks, which change nothing: {listing(others)}."
     if "close" in actions and (sentence := case.fault_levels.unchecked):
         yield sentence

@@ -79,8 +79,7 @@ def outage_risks_of_plan(case: Case, plan: Plan, outages: Mapping[Key, Collectio
 class RiskStudy:
     def __init__(self, case: Case) -> None:
         self._case, self._network, self._risk = case, case.network, Risk(case.network)
-        sequencer = Sequencer(case.network, case.week.settings, case.week.generators, case.load_flow)
-        self._restorer = Restorer(sequencer, effort=_EFFORT)
+        self._restorer = Restorer(Sequencer.of(case), effort=_EFFORT)
 
     def severity(self, exposure: Exposure) -> tuple[int, float]:
         return self._customers(self._at_risk(exposure)), float(exposure.demand.real.sum())

@@ -20,6 +20,7 @@ from planets.security.parts import Part, Tie, Tracer
 
 _OPERATION_SHARE = 0.004  # of all that is off: what an operation must bring back, to be tried early
 _REMOTE_DISCOUNT = 0.2  # of an operation, so that a remote switch is tried first
+_TIE_SURCHARGE = 1 / 64  # of an operation: a tie must be opened again, so reclosing a tripped breaker is better
 _OFF_LOAD_OPERATIONS = 3  # a live disconnector or fuse needs another switch opened and closed again
 _CASCADE = 2.0  # what a kVA counts that would overload yet another feeder, if it has supply now
 _LEAST_EFFORT, _LEAST_LOAD_FLOWS = 50_000, 6  # for a plunge to end in, or a first state within the limits to be found
@@ -62,14 +63,14 @@ class Solution(NamedTuple):
 class _State:
     moved: frozenset[int]
     parts: tuple[Part, ...]  # those that differ from the problem's
-    operations: int
+    operations: float
     sound: float  # what was lost in the last state on the way that kept its limits
 
 
 class _Move(NamedTuple):
     promise: float  # what may be lost in the end; the least is tried first
     branch: int
-    operations: int
+    operations: float
     part: Part  # the feeder that it opens, or the island that it closes on to
 
 
@@ -220,7 +221,8 @@ class Search:
         per_kva = min(self._per_kva, worth / kva) if kva else 0.0
         for tie in self._free_ties(state, island):
             if (room := self._room(state, tie)) is not None:
-                operations = 1 if self._model.breaks_load[tie.branch] else _OFF_LOAD_OPERATIONS
+                operations: float = 1 if self._model.breaks_load[tie.branch] else _OFF_LOAD_OPERATIONS
+                operations += _TIE_SURCHARGE * self._network.branches[tie.branch].normally_open
                 price = self._per_operation * (operations - _REMOTE_DISCOUNT * self._model.remote[tie.branch])
                 yield _Move(base - worth + per_kva * max(kva - room, 0.0) + price, tie.branch, operations, island)
 

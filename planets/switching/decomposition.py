@@ -33,7 +33,7 @@ def safe_order(start: Order) -> Order:
 
 def _by_transfers(start: Order) -> Order:
     """Restoring comes first and cutting off last. A transfer that finds no order waits until others have made room."""
-    progress, waiting = _Progress(start), []
+    progress, waiting = _Progress(start), list[Transfer]()
     for kind, transfers in sorted(_transfers(start).items()):
         waiting = progress.make(waiting + transfers, _smoothly)
         while (left := progress.make(waiting, _somehow, most=1)) != waiting:

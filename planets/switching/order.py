@@ -39,6 +39,7 @@ class Order:
     faults: tuple[frozenset[str], ...] = ()  # the border of each fault that begins
     ganged: frozenset[str] = frozenset()  # switches that may be operated together, with no state between them
     fixed: frozenset[str] = frozenset()  # switches that may not be moved, not even for a moment
+    unrelieved: frozenset[str] = frozenset()  # off-load devices that are operated with their source switched off
     no_parallel: str = ""  # why no parallel may be made, if none may
     operations: tuple[Operation, ...] = ()
     stage: int = 0
@@ -88,6 +89,8 @@ class Order:
             return replace(self, refusal=f"{link.id} may not be moved")
         after = self.supply.toggled(link)
         refusal = self._device_refusal(link, after)
+        if on_load := refusal == off_load_only(link) and link.id in self.unrelieved:
+            refusal = ""
         if link in after.closed:
             refusal = self._closing_refusal(link, after) or _parallel_refusal(self.supply, after) or refusal
         if not refusal and link in after.closed and self.supply.live_ends(link):
@@ -103,6 +106,8 @@ class Order:
         if loading.breach:
             verb = "closed" if link in after.closed else "open"
             return replace(self, refusal=f"with {link.id} {verb}, {loading.breach}")
+        if on_load:
+            loading = replace(loading, caution=f"have its source switched off first, for {off_load_only(link)}")
         operation = Operation(link, self.supply, after, loading, reason, self.stage)
         return replace(self, supply=after, operations=(*self.operations, operation))
 

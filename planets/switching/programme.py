@@ -42,7 +42,7 @@ class _Week:
 
     def __init__(self, case: Case, plan: Plan, kept: Sequence[Step]) -> None:
         self.case, self.plan = case, plan
-        self.sequencer = Sequencer(case.network, case.week.settings, case.week.generators, case.load_flow)
+        self.sequencer = Sequencer.of(case)
         self.precautions = Precautions(case, kept)
         self.outages = {job.id: case.outage(plan, job) for job in case.week.jobs}
         self.recorded = {step.job for step in kept}

@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from planets.network.fault_levels import FaultLevels
 from planets.network.flow import LoadFlow
 from planets.network.model import Complexes, Network, Placement, State
+from planets.plan.case import Case
 from planets.plan.model import Step
 from planets.switching.decomposition import safe_order
+from planets.switching.devices import inoperable
 from planets.switching.errors import NoSafeOrderError
 from planets.switching.groups import feeder_groups
 from planets.switching.loading import LimitCheck
@@ -50,12 +52,20 @@ class Sequencer:
         settings: Settings,
         generators: Iterable[Generator] = (),
         load_flow: LoadFlow | None = None,
+        fault_borders: frozenset[str] = frozenset(),
     ) -> None:
+        """A fault cannot be declined, so the switches on `fault_borders` are operated even if they are inoperable."""
         self.network, self.settings = network, settings
         self.sections = Sections(network)
         self.load_flow = load_flow or LoadFlow(network)
         self.fault_levels = FaultLevels(network)
         self._ratings_kva = {unit.id: unit.rating_kva for unit in generators}
+        self._unrelieved = fault_borders and (fault_borders & inoperable(network, settings)) - network.normal.open
+
+    @classmethod
+    def of(cls, case: Case) -> Self:
+        borders = frozenset(switch for job in case.week.jobs if job.fault for switch in case.areas[job.id].border)
+        return cls(case.network, case.week.settings, case.week.generators, case.load_flow, borders)
 
     def switching(
         self,
@@ -81,7 +91,7 @@ class Sequencer:
         restoring: list[Step] = []
         isolating: list[Step] = []
         for group in feeder_groups(self.sections, before, after):
-            start = Order(limits, group.start, isolations.faults, fixed=fixed, no_parallel=no_parallel)
+            start = Order(limits, group.start, isolations.faults, frozenset(), fixed, self._unrelieved, no_parallel)
             order = safe_order(start)
             if order.refusal and isolations.ganged:  # planned work can be declined; a fault cannot
                 order = safe_order(replace(start, ganged=isolations.ganged))
@@ -102,7 +112,7 @@ class Sequencer:
         for group in feeder_groups(self.sections, before, after, moved):
             links = {link.placement or link.id: link for link in group.links}
             own = [(k, link) for k, step in enumerate(steps) if (link := links.get(_operated(step)))]
-            order = Order(limits, group.start, isolations.faults, isolations.ganged)
+            order = Order(limits, group.start, isolations.faults, isolations.ganged, unrelieved=self._unrelieved)
             for k, link in own:
                 if not order.refusal and (link in order.supply.closed) == (steps[k].action in ("close", "connect")):
                     order = replace(order, refusal=f"{link.id} is in that position already")

@@ -101,7 +101,7 @@ def test_a_plan_without_a_record_gives_away_what_it_can(previous):
 
 @pytest.mark.parametrize("recorded", [True, False])
 def test_a_begun_job_whose_earliest_is_later_may_not_have_happened(previous, recorded):
-    previous = previous if recorded else replace(previous, inputs={})
+    previous = replace(previous, notes=(), inputs=previous.inputs if recorded else {})
     replanned = replace(previous, history=History(3, previous.jobs))
     notes = with_inputs(week_with(jobs=(replace(JOB, earliest=4),)), replanned, previous).notes
     assert "write yes in its `missed` column" in notes[-1]

@@ -3,6 +3,7 @@ from random import Random
 
 import pytest
 
+from planets.losses.reconfigure import reconfigure
 from planets.network.flow import LoadFlow
 from planets.network.limits import Limits
 from planets.network.model import Placement, State
@@ -124,3 +125,17 @@ def test_no_step_feeds_the_fault_and_the_end_keeps_the_limits(seed):
     limits = Limits.rated(network, 0.9, 1.1).admitting(flow.solve(network.normal))
     assert not loops(network, found.state, parallel_circuits(network))
     assert not limits.admitting(flow.solve(found.tripped)).breaches(flow.solve(found.state))
+
+
+def test_the_tripped_breaker_is_reclosed_where_a_tie_would_do_as_well():
+    branches = [tie("T", "a", "f"), switch("B1", "SUB1", "a", switch="breaker"), switch("S1", "a", "b")]
+    network = network_of([*branches, switch("B2", "SUB2", "f", switch="breaker")], dict.fromkeys("abf", 190))
+    assert said(restored(network, "b").steps) == ["trip B1", "open S1", "close B1"]
+
+
+def test_reconfigure_restores_with_the_fewest_operations_and_closes_nothing_on_to_the_fault():
+    found = reconfigure(ring(), isolate=["c"], fewest_operations=True)
+    assert (said(found.steps), found.unsupplied) == (["open S2", "open S3", "close T"], ("c",))
+    planned = reconfigure(ring(), isolate=["c"])
+    assert said(planned.steps)[0] == "close T"
+    assert "take c to be healthy" in planned.notes[-1]

@@ -1,7 +1,9 @@
 """On the clock: who does each step, how long it takes, and what must be finished before it starts."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from math import floor
 
 from planets.plan.check.violation import Violation, step_fault
@@ -130,18 +132,20 @@ class _Reliance:
 
     def __init__(self, attribution: Attribution) -> None:
         self.timeline, self.case, self.feeders = attribution.timeline, attribution.case, attribution.feeders
-        self.states = {stage.step: stage.state for stage in self.timeline.stages}
+        self.changes = {after.step: (before, after) for before, after in pairwise(self.timeline.stages)}
+        self.made_dead: dict[int, int] = {}  # by node
+        self.isolations: defaultdict[str, dict[str, int]] = defaultdict(dict)  # of generation, by node and job
         self.last: dict[tuple[str, str], int] = {}  # by action and job, or by action and switch
         self.operated: dict[int, int] = {}  # by feeder
         self.tripped: dict[int, int] = {}
 
     def take(self, k: int, time: Stretch) -> list[str]:
         step = self.timeline.steps[k]
-        faults = [*self._after(self._relied_on(step), time, "it relies on")]
+        faults = [*self._after(self._relied_on(step) + self._supply_gone(k), time, "it relies on")]
         if time.start < -TOLERANCE_MINUTES:
             faults.append("it starts before the horizon does")
-        if k in self.states and step.switch:
-            joined = self.feeders.joined(self.feeders.of_switch(step.switch), self.states[k])
+        if k in self.changes and step.switch:
+            joined = self.feeders.joined(self.feeders.of_switch(step.switch), self.changes[k][1].state)
             if step.action == "trip":
                 self.tripped |= dict.fromkeys(joined, k)
             else:
@@ -163,6 +167,24 @@ class _Reliance:
         found = [self.last[key] for key in keys if key in self.last]
         # One job's lock may go on while another's comes off.
         return [k for k in found if step.action != "unlock" or self.timeline.steps[k].job == step.job]
+
+    def _supply_gone(self, k: int) -> list[int]:
+        """The steps that took the supply from what this one makes live or proves dead, generators included."""
+        step, network = self.timeline.steps[k], self.case.network
+        if k in self.changes:
+            before, after = (stage.dead for stage in self.changes[k])
+            self.made_dead |= dict.fromkeys(after - before, k)
+            return [self.made_dead[n] for n in before - after]
+        if step.action == "isolate":
+            self.isolations[step.node].setdefault(step.job, k)
+        elif step.action == "reconnect":
+            self.isolations[step.node].pop(step.job, None)
+        elif step.action == "test" and step.job in self.case.areas:
+            nodes = self.case.areas[step.job].nodes
+            isolated = (jobs for node, jobs in self.isolations.items() if network.node_index.get(node) in nodes)
+            cuts = [self.made_dead[n] for n in nodes if n in self.made_dead]
+            return cuts + [min(jobs.values()) for jobs in isolated if jobs]
+        return []
 
     def _after(self, earlier: list[int], time: Stretch, why: str) -> Iterator[str]:
         if earlier and (finished := self.timeline.minutes[k := max(earlier)]) > time.start + TOLERANCE_MINUTES:

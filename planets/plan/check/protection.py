@@ -8,19 +8,20 @@ from planets.network.topology import infeeds, live_nodes
 from planets.network.walks import reach
 from planets.plan.case import Case
 from planets.plan.check.violation import Violation, step_fault
+from planets.plan.model import Plan
 from planets.plan.timeline import TOLERANCE_MINUTES, Timeline, stuck_since
 from planets.plan.timeline.attribution import isolable_faults
 from planets.week.model import Job
 from planets.words import listing
 
 
-def protection_violations(timeline: Timeline, now: float) -> Iterator[Violation]:
-    case, label = timeline.case, timeline.case.horizon.label
+def protection_violations(timeline: Timeline, plan: Plan) -> Iterator[Violation]:
+    case, label, now = timeline.case, timeline.case.horizon.label, plan.now
     faults = defaultdict(list)
     for job in isolable_faults(case):
         if job.earliest < case.horizon.minutes:
             faults[max(job.earliest, 0)].append(job)
-            yield from _stays_dead(timeline, job, now)
+            yield from _stays_dead(timeline, job, now, repaired=job.id not in plan.deferred)
     trips: defaultdict[int, list[int]] = defaultdict(list)
     for k, (step, minute) in enumerate(zip(timeline.steps, timeline.minutes, strict=True)):
         own = case.week.job_by_id.get(step.job)
@@ -41,11 +42,11 @@ def protection_violations(timeline: Timeline, now: float) -> Iterator[Violation]
             yield Violation("faults", message, when=label(minute))
 
 
-def _stays_dead(timeline: Timeline, fault: Job, now: float) -> Iterator[Violation]:
+def _stays_dead(timeline: Timeline, fault: Job, now: float, *, repaired: bool) -> Iterator[Violation]:
     case, nodes = timeline.case, list(timeline.case.areas[fault.id].nodes)
     happens = max(fault.earliest, 0)
     since = max(happens, now)
-    until = timeline.sittings[fault.id][-1].end if fault.id in timeline.sittings else timeline.end + 1
+    until = timeline.sittings[fault.id][-1].end if repaired and fault.id in timeline.sittings else timeline.end + 1
     for stage in timeline.stages:
         during = stage.start < until and (stage.end > since + TOLERANCE_MINUTES or stage is timeline.stages[-1])
         if during and since < until and live_nodes(case.network, stage.state)[nodes].any():

@@ -77,6 +77,9 @@ def _dates(case: Case, plan: Plan) -> Iterator[Violation]:
         else:
             faults = list(_booking_faults(case, plan, job, booking))
         yield from (Violation("dates", f"{job.id} {fault}.") for fault in faults)
+        if booking and not faults and (late := booking.end - len(case.slots)) > 0:
+            message = f"{job.id} ends {counted(late, 'slot')} after the week. What is lost then is not counted."
+            yield Violation("dates", message, warning=True)
 
 
 def _booking_faults(case: Case, plan: Plan, job: Job, booking: Booking) -> Iterator[str]:

@@ -71,8 +71,8 @@ def _ending(case: Case, room: ControlRoom, excused: set[str]) -> Iterator[Violat
     faults += [f"the earths or locks of {job} are still on" for job in sorted(guarded)]
     faults += room.precautions.left_on(excused)
     away = sorted(room.board.open ^ normal.open)
-    if not excused and not stuck_since(case.week).keys() & away:
-        units = sorted(placed.generator for placed in room.board.generators)
-        faults += [f"the steps leave {listing([*away, *units])} out of the normal state"] if away or units else []
     when = case.horizon.label(case.horizon.minutes)
     yield from (Violation("steps", f"at the end of the horizon, {fault}.", when=when) for fault in faults)
+    if left := [*away, *sorted(placed.generator for placed in room.board.generators)]:
+        message = f"at the end of the horizon, the steps leave {listing(left)} out of the normal state."
+        yield Violation("steps", message, when=when, warning=bool(excused or stuck_since(case.week).keys() & away))

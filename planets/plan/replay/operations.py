@@ -8,13 +8,13 @@ from planets.plan.case import Case
 from planets.plan.model import Plan, Step
 from planets.plan.replay.precautions import Precautions
 from planets.plan.replay.safety import SAFETY_STEPS, Logbook
-from planets.plan.replay.switchgear import duty_faults, parallel_faults
+from planets.plan.replay.switchgear import dead_loop_faults, duty_faults, hangs_on_source, parallel_faults
 
 
 @dataclass
 class Outcome:
     faults: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # against rules that the plan does not claim to keep
+    doubts: list[str] = field(default_factory=list)  # worth a warning: no plan could help them, or it claims no better
     ends: list[int] = field(default_factory=list)  # the nodes at which the network changed
     changed: list[int] = field(default_factory=list)  # the nodes that went live or dead
 
@@ -63,13 +63,29 @@ class ControlRoom:
             if network.branches[b].locked:
                 faults.append(f"{step.switch} is locked, and may not be operated")
             if step.action != "trip":
-                in_loop = self.case.week.settings.disconnector_in_loop
-                faults += duty_faults(board, network.branches[b], changed, in_loop=in_loop)
+                self._duty(b, outcome)
             if step.action == "close" and not changed and board.live[outcome.ends[0]]:
                 faults += parallel_faults(board, b)
             if step.action == "close" and board.live[outcome.ends[0]]:
                 faults += map(str, self.case.fault_levels.breaches(board.state, near=outcome.ends)[:1])
-        faults += self.log.operation_faults(step, [n for n in changed if board.live[n]])
+        energised = [n for n in changed if board.live[n]]
+        faults += dead_loop_faults(board, energised)
+        faults += self.log.operation_faults(step, energised)
+
+    def _duty(self, b: int, outcome: Outcome) -> None:
+        """Planned work that needs an off-load device operated on load can be declined. A fault cannot."""
+        case, branch = self.case, self.case.network.branches[b]
+        found = list(duty_faults(self.board, branch, outcome.changed, in_loop=case.week.settings.disconnector_in_loop))
+        borders = (case.areas[job.id].border for job in case.week.jobs if job.fault)
+        if (
+            found
+            and outcome.changed
+            and any(branch.id in each for each in borders)
+            and hangs_on_source(case.network, b)
+        ):
+            outcome.doubts.append(f"{found[0]}: no load-breaking switch stands above it. Switch its source off first")
+        else:
+            outcome.faults += found
 
     def _why_impossible(self, step: Step) -> str:
         network, running = self.case.network, self.board.generators

@@ -39,6 +39,8 @@ class Precautions:
             self.earths.pop(step.job, None)
         elif step.action == "warn":
             self.warned.add(step.job)
+        elif step.action == "permit":
+            self.warned.discard(step.job)
         elif step.action in ("close", "connect"):
             self.warned.clear()
 

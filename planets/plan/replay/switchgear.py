@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import sqrt
 
 from planets.network.model import Branch, Network
+from planets.network.walks import reach
 from planets.plan.board import Board, Part
 from planets.words import listing
 
@@ -21,6 +22,16 @@ def duty_faults(board: Board, branch: Branch, changed: list[int], *, in_loop: bo
         yield f"{branch.id} is a {branch.switch}, but makes or breaks load"
     elif not changed and not in_loop and board.live[network.node_index[branch.from_node]]:
         yield f"{branch.id} is a {branch.switch}, but makes or breaks a loop (see disconnector_in_loop)"
+
+
+def hangs_on_source(network: Network, b: int) -> bool:
+    """Whether a branch is normally closed, with no load-breaking switch between it and a source."""
+
+    def is_rigid(other: int, _: int = 0) -> bool:
+        branch = network.branches[other]
+        return not branch.normally_open and not (branch.operable and branch.breaks_load)
+
+    return is_rigid(b) and network.ends[b, 0] in reach(network, network.sources.tolist(), is_rigid)
 
 
 def _draws_current(board: Board, switch: Branch, nodes: list[int]) -> bool:
@@ -48,6 +59,17 @@ def parallel_faults(board: Board, closed: int) -> Iterator[str]:
         yield f"it makes a parallel through {listing(through)}, where paralleling is barred"
     if (shift := _phase_shift(network, part, closed)) > _PHASE_LIMIT_DEG:
         yield f"it makes a parallel across a phase shift of {shift:.0f}°"
+
+
+def dead_loop_faults(board: Board, energised: list[int]) -> list[str]:
+    """Judge the loops that were closed dead, and have just been made live."""
+    network, nodes = board.network, set(energised)
+    inside = {b for n in nodes for b, far in network.neighbours[n] if far in nodes}
+    closed = sorted(b for b in inside if network.branches[b].id not in board.open)
+    if len(closed) < len(nodes):
+        return []
+    ties = (b for b in closed if network.branches[b].normally_open)
+    return list(dict.fromkeys(fault for tie in ties for fault in parallel_faults(board, tie)))
 
 
 def paralleling_ties(network: Network, part: Part) -> list[str]:
