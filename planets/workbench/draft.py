@@ -80,7 +80,8 @@ class Draft:
         table = self.table(name)
         if not all(table.header_row < row <= _LAST_ROW for row, _ in texts):
             raise InputError([Problem("That row is not part of the table.", "Edit it in the file.")])
-        for (row, column), text in texts.items():
+        first = table.layout.columns[0].name  # without it, a row under the header can pass for more header
+        for (row, column), text in sorted(texts.items(), key=lambda each: each[0][1] != first):
             position = position_of(table, column)
             table = table.with_cell(
                 row, _cell(table, "", column) if position is None else position, _cell(table, column, text)
@@ -94,11 +95,8 @@ class Draft:
     def without_row(self, name: str, row: int) -> Self:
         """The row is emptied and not closed up, so that formulas which point at other rows stay right."""
         table = self.table(name)
-        return self._with(
-            table.edited(
-                {(row, position): "" for position, _ in enumerate(table.sheet.rows[row] if row in table.rows else ())}
-            )
-        )
+        width = len(table.sheet.rows[row]) if row in table.rows else 0
+        return self._with(table.edited({(row, position): "" for position in range(width)}))
 
     def _book_of(self, name: str) -> Book:
         book = self.week if _LAYOUTS.get(name) in WEEK_TABLES else self.network

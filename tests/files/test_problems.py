@@ -47,7 +47,6 @@ BAD_CELLS = [
     ("jobs", 2, "priority", 6, "1 to 5"),
     ("jobs", 2, "crew", -1, "out of range"),
     ("resources", 2, "capacity", "lots", "not a number"),
-    ("settings", 2, "value", "11/01/2027", "2027-01-11 or 2027-11-01"),
 ]
 
 

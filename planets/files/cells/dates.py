@@ -21,10 +21,21 @@ _MONTHS = "january february march april may june july august september october n
 WEEKDAY = r"(?:mo(?:n|ndays?)?|tu(?:es?|esdays?)?|we(?:ds?|dnesdays?)?|th(?:u|urs?|ursdays?)?|fr(?:i|idays?)?|sa(?:t|turdays?)?|su(?:n|ndays?)?)\b"  # noqa: E501
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 
-_UNTIL = re.compile(r"[-–—~]|\.\.+|\b(?:to|till?|until)\b|/(?=\d{4}-)", re.IGNORECASE)
-_OFFSET = re.compile(
-    r"(\dt\d\d:\d\d|\d\d:\d\d:\d\d(\.\d+)?) ?-\d\d:?\d\d$|:\d\d ?-\d{4}$", re.IGNORECASE
-)  # and no span
+_UNTIL = re.compile(r"[-–—~]|\.\.+|\b(?:to|till?|until|bis)\b|/(?=\d{4}-)|(?<=:\d\d)/", re.IGNORECASE)
+_OFFSET = re.compile(r"(?i)(\dt\d\d:\d\d|\d\d:\d\d:\d\d(\.\d+)?) ?-(0\d|1[0-2]):?\d\d$|:\d\d ?-(0\d|1[0-2])\d\d$")
+_DASH = r" ?(?:[-–—]|to|bis) ?"
+DAY_RANGES = {  # 13-14 Jan, and Jan 13-14
+    rf"(?<![\d:./-])(\d\d?)\.?{_DASH}(\d\d?)(\.? ?{MONTH}(?: \d{{4}})?|[./]\d\d?[./]\d{{4}})": r"\1\3 - \2\3",
+    rf"^({MONTH} )(\d\d?){_DASH}(\d\d?)(,? \d{{4}})?$": r"\1\2\4 - \1\3\4",
+}
+_SHORT_SPANS = {
+    **DAY_RANGES,
+    rf"^(\d\d?:\d\d{_DASH}\d\d?:\d\d),? (?:on )?([^:]+)$": r"\2 \1",  # the day comes last
+    rf"(^|(?<=[\w,] ))([01]\d|2[0-3])([0-5]\d){_DASH}([01]\d|2[0-4])([0-5]\d)( ?hrs)?$": r"\2:\3-\4:\5",
+    rf"(?<=[\d,] )(\d\d?)\.(\d\d){_DASH}(\d\d?)\.(\d\d)( ?(h|uhr))?$": r"\1:\2-\3:\4",
+    rf"(?<=[\w,] )(\d\d?){_DASH}(1[3-9]|2[0-4]|0\d|1[0-2](?= ?(?:h|uhr)))( ?(h|uhr))?$": r"\1:00-\2:00",
+}
+_DATABASE_CLOCK = re.compile(r"(?<=\d)[ -](\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?(?=( ?[ap]m)?$)")  # Db2's and Oracle's
 _CLOCK = re.compile(
     r"(?:(?<=\d)t|(?<![\d:.]))(?P<h>\d\d?)(?:[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m|h$))"
     r" ?(?:(?P<half>[ap])\.?m\.?|h|hrs|uhr)? ?(?P<zone>z|utc|[+-]\d\d:?\d\d)?$"
@@ -33,7 +44,7 @@ _DOTTED_CLOCK = re.compile(r"(?<= )(\d\d?)\.(\d\d)(?=( ?[ap]m)?$)")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ] ?(\d\d?)[-/. ] ?(\d\d?)\.?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d)\.?|\.)?")
 _PLACEHOLDER = re.compile(
-    r"(0+([-/.]0+){2}|0{8}|(\d\d?[-/.]\w{1,3}[-/.])?(9999|4712|2999)(-?\d\d-?\d\d)?|2958465"
+    r"(0+([-/.]0+){2}|0{8}|(\d\d?[-/.]\w{1,3}[-/.])?(9999|4712|4000|3000|2999)(-?\d\d-?\d\d)?|2958465"
     r"|(0001|1753|1900|1970)-01-0[01]|0[01][-/.]0[01][-/.](0001|1753|1900|1970)|1[-/.]1[-/.](0001|1753|1900|1970)"
     r"|1/0/1900|1899-12-3[01]|3[01][-/.]12[-/.]1899|12/3[01]/1899)([ t][\d:.]+( ?[ap]m)?z?)?"
     r"|0?0:00(:00)?|null|nat|tb[acd]|#|\?+"
@@ -72,7 +83,19 @@ def read_stamp(cell: Cell, near: date, order: Order | None = None) -> Stamp:
 def read_span(cell: Cell, near: date, order: Order | None = None) -> tuple[Stamp, Stamp | None]:
     """The start, and the end if there is one. 07:00-14:00 is a span; an offset follows a T or seconds."""
     text = shown(cell)[:120] if isinstance(cell, str) else ""
-    for mark in _UNTIL.finditer(text) if not _OFFSET.search(text) else ():
+    if _UNTIL.search(text) and not _OFFSET.search(text):
+        if span := _two_stamps(text, near, order):
+            return span
+        with suppress(BadCell):
+            return read_stamp(cell, near, order), None
+        for short, plain in _SHORT_SPANS.items():
+            if span := _two_stamps(re.sub(short, plain, text.lower()), near, order):
+                return span
+    return read_stamp(cell, near, order), None
+
+
+def _two_stamps(text: str, near: date, order: Order | None) -> tuple[Stamp, Stamp] | None:
+    for mark in _UNTIL.finditer(text):
         left, right = re.sub(r"(?i)^from ", "", text[: mark.start()].strip()), text[mark.end() :].strip()
         if mark[0] == "-" and re.search(r"(^|[ -])\d\d?(-\d\d?)?$", left) and not re.search(r"\d{4}|:", left):
             continue  # inside a date such as 13-01-27
@@ -80,7 +103,7 @@ def read_span(cell: Cell, near: date, order: Order | None = None) -> tuple[Stamp
             first = read_stamp(left, near, order)
             if first.zone is None or mark[0] != "-":
                 return first, read_stamp(right, first.days[0] if first.days else near, order)
-    return read_stamp(cell, near, order), None
+    return None
 
 
 def is_placeholder(cell: Cell) -> bool:
@@ -125,7 +148,9 @@ def _to_the_minute(hours: float) -> timedelta:
 
 def _typed(text: str, near: date, order: Order | None) -> Stamp:
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(at|of)\b|,(?!\d)", " ", unicodedata.normalize("NFKC", text).lower())
-    text = _DOTTED_CLOCK.sub(_as_clock, " ".join(text.lstrip("'").split()))
+    text = " ".join(text.lstrip("'").split())
+    text = _DATABASE_CLOCK.sub(r" \1:\2:\3", text) if text[:1].isdigit() else text
+    text = _DOTTED_CLOCK.sub(_as_clock, text)
     clock, zone = None, None
     if found := _CLOCK.search(text):
         text, clock, zone = text[: found.start()].strip(), _clock(found), _zone(found["zone"])

@@ -21,7 +21,16 @@ from planets.week.calendar import Calendar
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours?))?$")
 _HOURS_AND_MINUTES = re.compile(r"(?<=\d)( ?h) ?([0-5]\d)$")
 _TERM = re.compile(r"((?:\d+ )?\d/[1-9]|\d+(?:[.,]\d+)?|\.\d+) ?([a-z]*)\.?(?:,? and |, | |)")
+_RANGE = re.compile(r"\d+(?:[.,]\d+)? ?(?:[-–]|to) ?(?=\d+(?:[.,]\d+)? ?[a-z]+$)")
+_ISO = re.compile(r"p(\d+d)?t((?:[\d.]+h)?)(?:(\d+)m)?(?:0+s)?")
 _HAIR = 1e-6
+
+
+def is_range(cell: Cell) -> bool:
+    """Such as 2-3 h, which is read as the longer. 8-17 h would be a time of day."""
+    found = _RANGE.match(text := shown(cell).lower())
+    ends = [float(each.replace(",", ".")) for each in re.findall(r"\d+(?:[.,]\d+)?", text)] if found else []
+    return bool(ends) and ends[0] < ends[1] <= 2 * ends[0] and (ends[0] < 6 or "h" not in text)
 
 
 @dataclass(frozen=True)
@@ -73,7 +82,10 @@ class Durations:
         return self._typed(cell) or self._spanned(cell) if isinstance(cell, str) else []
 
     def _typed(self, text: str) -> list[tuple[float, str]]:
-        text = re.sub("([¼½¾])", r" \1", shown(text)[:80].lower().lstrip("'"))
+        text = re.sub("([¼½¾])", r" \1", shown(text)[:80].lower().lstrip("'+"))
+        if found_iso := _ISO.fullmatch(text):
+            text = f"{found_iso[1] or ''} {found_iso[2]} {found_iso[3] or 0}min"
+        text = re.sub(r"^half (an? )?", "0.5 ", _RANGE.sub("", text) if is_range(text) else text)
         text = " ".join(unicodedata.normalize("NFKC", text).replace("⁄", "/").split())
         text = _CLOCK.sub(lambda found: f"{found[1]}h {int(found[2]) + int(found[3] or 0) / 60:.4f}min", text)
         text = re.sub(r"(?<=h) ?([0-5]?\d) ?m$", r" \1min", _HOURS_AND_MINUTES.sub(r"h \2min", text))

@@ -12,7 +12,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import groupby, product
 
 from planets.files import limits
-from planets.files.cells.dates import MONTH, WEEKDAY, Stamp, read_stamp
+from planets.files.cells.dates import DAY_RANGES, MONTH, WEEKDAY, Stamp, read_stamp
 from planets.files.cells.moments import DAY, Doubts, WeekTimes, as_number, at_clock_change, stamps_of
 from planets.files.cells.values import BadCell, Doubt, quoted
 from planets.files.sheets.sheet import Cell, shown
@@ -41,8 +41,7 @@ _PHRASES = {
     r"\bmidnight\b": "00:00",
     r"(?<=\d)(st|nd|rd|th)\b": "",
     r"(?<=\d)/(?=\d{4}-)": " - ",  # ISO 8601
-    rf"(?<![\d:./-])(\d\d?)\.? ?(?:-|to) ?(\d\d?)(\.? ?{MONTH}(?: \d{{4}})?|[./]\d\d?[./]\d{{4}})": r"\1\3 - \2\3",
-    rf"^({MONTH} )(\d\d?) ?(?:-|to) ?(\d\d?)(,? \d{{4}})?$": r"\1\2\4 - \1\3\4",
+    **DAY_RANGES,
 }
 _DAYS, _TIMES = r"(?:[DW](?:-[DW])?,?)+", r"(?:T-T,?)+"
 _THROUGH = r"(?P<through>(?:[DW]T-[DW]T|DT-D(?!T)|D-DT(?!-T)),?)"

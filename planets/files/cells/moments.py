@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -130,6 +130,9 @@ class WeekTimes:
         elif not self.covers(day := days[0]) and day.day <= 12 and self.covers(date(day.year, day.day, day.month)):
             message = f"{day.day} {day:%B %Y} is outside the week, but would be inside with day and month swapped."
             doubts.append((message, "It is read as it stands. Correct it if that is wrong."))
+        if stamp.zone not in (None, UTC) and self.calendar.timezone is None:  # an offset follows the local time
+            doubts.append(("The time is read as it stands, without its offset.", "Set timezone to have it converted."))
+            stamp = replace(stamp, zone=None)
         at = local(stamp, days[0], self.calendar.timezone)
         if stamp.clock is not None and stamp.zone is None:
             doubts += at_clock_change(at, self.calendar.timezone)

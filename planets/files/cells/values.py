@@ -25,6 +25,7 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+([eE][+-]?\d+)?")
 _LABELS = re.compile(r"^(priority|prio|p|slot) ?| ?[-(:] ?[a-z][a-z )]*$", re.IGNORECASE)  # P1, or 1 - urgent
+_LENGTH = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 _LOOKALIKES = str.maketrans("−–’", "--'")
 
 
@@ -122,7 +123,10 @@ def read_text(cell: Cell) -> str:
     return unicodedata.normalize("NFC", shown(cell)).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
-def read_flag(cell: Cell) -> bool:
+def read_flag(cell: Cell, name: str = "") -> bool:
+    """Under the header `name`, that word is yes too: Approved, or Not approved."""
+    if name and key(shown(cell)) in (key(name), key(f"not {name}")):
+        return key(shown(cell)) == key(name)
     if (word := shown(cell).casefold().rstrip(".!\ufe0f")) not in _FLAGS:
         raise BadCell(f"{quoted(cell)} is neither yes nor no.", "Write yes or no.")
     return _FLAGS[word]
@@ -139,12 +143,14 @@ def read_choice(cell: Cell, column: Column) -> object:
 
 def read_number(cell: Cell, column: Column, notation: Notation, factor: float = 1) -> float:
     """`factor` is for the header's unit. A unit in the cell itself comes first."""
+    if isinstance(cell, str) and "h" in column.units and (found := _LENGTH.fullmatch(shown(cell))):
+        cell = timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3] or 0))
     if isinstance(cell, str):
         digits, unit = _split(_LABELS.sub("", shown(cell)[:80]) if column.name in ("priority", "slot") else cell)
         value = notation.read(digits, column.kind == "whole") if not unit or unit in column.units else None
         factor = column.units.get(unit, factor)
     elif isinstance(cell, time | timedelta) and "h" in column.units:
-        value, factor = hours_of(cell), 1
+        value, factor = hours_of(cell), column.units["h"]
     else:
         value = cell if isinstance(cell, int | float) and not isinstance(cell, bool) else None
     if value is None or math.isnan(value):

@@ -46,12 +46,16 @@ class Meaning(NamedTuple):
 
     @property
     def guessed(self) -> bool:
-        """Known only with a word such as Peak or Summer left out."""
+        """Known only as an abbreviation, or with a word such as Peak or Summer left out."""
         return self.rank >= _GUESSED
 
     @property
     def factor(self) -> float:
         return self.column.units.get(self.unit, 1)
+
+
+def guess(column: Column, unit: str) -> Meaning:
+    return Meaning(column, _GUESSED, unit)
 
 
 def bare(header: str) -> str:
@@ -78,6 +82,7 @@ def bracketed_remark(header: str) -> str:
 def meaning(header: str, layout: Layout) -> Meaning | None:
     header = header[:_LONGEST]
     found = _declared(header, layout) or _repeated(header, layout) or _qualified(header, layout)
+    found = found or _abbreviated(header, layout)
     if found and not found.unit_fits and (other := layout.by_name.get(_REACTIVE.get(found.column.name, ""))):
         found = Meaning(other, max(found.rank, EXPORTED), found.unit) if found.unit in other.units else found
     if found and found.exported and not found.unit and not found.repeated and not found.guessed:
@@ -96,6 +101,25 @@ def _qualified(header: str, layout: Layout) -> Meaning | None:
     rest, count = _QUALIFIERS.subn("", header)
     found = _declared(rest, layout) if count and key(bare(rest)) else None
     return found._replace(rank=found.rank + _GUESSED) if found and found.column.name in _QUALIFIED else None
+
+
+def _abbreviated(header: str, layout: Layout) -> Meaning | None:
+    """SAP shortens a header to fit its column: Bsc start, Norm.dur., Basic fin."""
+    words = [key(word) for word in _WORD.findall(bare(header))]
+    if layout.name != "jobs" or len(words) < 2 or min(map(len, words)) < 2:
+        return None
+    names = [name for column in layout.columns for name in column.exported_names if _shortens(words, bare(name))]
+    found = [each for name in names if (each := _declared(f"{name} ({bracketed_unit(header)})", layout))]
+    if len({each.column.name for each in found}) != 1:
+        return None
+    return found[0]._replace(rank=found[0].rank + _GUESSED, unit=bracketed_unit(header) or found[0].unit)
+
+
+def _shortens(words: list[str], name: str) -> bool:
+    """Each word has the first letter of the name's, and some of its others, in order."""
+    full = name.split()
+    patterns = (".*".join(map(re.escape, word)) for word in words)
+    return len(words) == len(full) and all(map(re.match, patterns, full))
 
 
 def _declared(header: str, layout: Layout) -> Meaning | None:

@@ -84,7 +84,9 @@ class HeadFinder:
             return False
         if not cells or not all(isinstance(cell, str) and not cell[:1].isdigit() for cell in cells):
             return False
-        return bool(self._names(self._joined(row - 1, row)).keys() - names.keys() or self._names(cells))
+        joined = self._names(self._joined(row - 1, row))
+        keeps = all(name in joined for name in self._required if name in names)  # else it is a row half filled in
+        return keeps and bool(joined.keys() - names.keys() or self._names(cells))
 
     def _is_upper_tier(self, row: int) -> bool:
         """A title starts at the left, and a tier of groups does not. Nor has it any numbers."""

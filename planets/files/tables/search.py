@@ -62,11 +62,14 @@ class Search:
         for name in self._names:
             ours = name in self._taken or key(name) in _OUR_NOTES
             if not ours and self._mapped(name) != REMARK and self._has_data(name):
-                meant = next((each for each in layouts if resembles(_stem(name), [each.name])), None) or next(
+                meant = next((each for each in layouts if self._is_misspelt(each, name)), None) or next(
                     (each for each in layouts if each.name in _KNOWN_BY_HEADERS and self._fits(each, name)), None
                 )
                 doubt = f"Did you mean {meant.name}? What it holds is not in the plan." if meant else ""
                 yield Unread.of(f"{self._noun} {name}", doubt, self._origin)
+
+    def _is_misspelt(self, layout: Layout, name: str) -> bool:
+        return key(_stem(name)) not in ("note", "notes", "codes") and resembles(_stem(name), [layout.name])
 
     def _candidates(self, layout: Layout) -> list[str]:
         names = (

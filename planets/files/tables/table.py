@@ -10,6 +10,7 @@ from planets.files.sheets.sheet import Cell, Sheet, key, letter, put, shown
 from planets.files.tables.asides import AsideFinder
 from planets.files.tables.blocks import Block, blocks_of
 from planets.files.tables.companions import Companion, CompanionFinder, with_unit
+from planets.files.tables.context import in_context
 from planets.files.tables.header_map import REMARK, HeaderMap
 from planets.files.tables.headers import Meaning, bare
 from planets.files.tables.heads import HeadFinder
@@ -64,7 +65,8 @@ class Table:
     def meanings(self) -> dict[int, Meaning]:
         """By position, each header that could be a declared column."""
         found = {position: self.meaning(header) for position, header in enumerate(self.headers) if header}
-        return {k: each._replace(unit="") if k in self._mixed_units else each for k, each in found.items() if each}
+        known = in_context(self.layout, self.headers, {k: each for k, each in found.items() if each})
+        return {k: each._replace(unit="") if k in self._mixed_units else each for k, each in known.items()}
 
     @cached_property
     def columns(self) -> dict[str, int]:

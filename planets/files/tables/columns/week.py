@@ -19,7 +19,8 @@ _ACTIONS = {
     "release": "released, permit cancelled, finish, finished, done",
     "isolate": "isolated", "reconnect": "reconnected", "trip": "tripped",
     "overrun": "overruns, overran, overrunning, late, delay, delayed",
-    "stuck": "jammed, failed, would not move, will not move, inoperable",
+    "stuck": "jammed, failed, would not move, will not move, inoperable, would not open, would not close, "
+    "will not open, will not close, won't open, won't close, won't move, failed to open, failed to close",
 }  # fmt: skip
 
 # One column to a line or two reads as the table that it is.
@@ -56,7 +57,8 @@ JOBS = Layout("jobs", "The work to be planned.", (
            exported="finish no later than, fnlconstraint, required by, needed by, need by, required date, "
            "required end, required finish, basic finish date, basic fin date, basic finish, basic end date, "
            "target finish, target finish date, target completion, target date, targcompdate, latest finish date, "
-           "not after, no later than, must finish by, done by, gltrp, eckendtermin",
+           "not after, no later than, must finish by, done by, must be done by, to be done by, "
+           "required by date, required completion, gltrp, eckendtermin",
            near="end, finish, until, to"),
     Column("soft_due", "flag", "yes if it may end late, at a cost.",
            also="soft, soft deadline, soft due date, may be late"),
@@ -80,7 +82,7 @@ JOBS = Layout("jobs", "The work to be planned.", (
            also="not done, did not happen", lenient=True),
     Column("status", "text", "cancelled, done or on hold leaves it out; not done is the same as missed.",
            exported="system status, user status, sys status, job status, order status, work order status, wo status, "
-           "state, anwenderstatus", read_only=True),
+           "state, op system status, operation status, anwenderstatus", read_only=True),
 ), Job, required=True, also="job list, job sheet, tasks, work, work orders",
     extras="One column for each resource, with the units that the job holds while it runs.")
 AMOUNT = Column("amount", "number", "The units that the job holds while it runs.", high=1e6)
@@ -88,7 +90,8 @@ AMOUNT = Column("amount", "number", "The units that the job holds while it runs.
 RESOURCES = Layout("resources", "Crews, vehicles and whatever else jobs compete for.", (
     identifier("The header of its column in jobs.", "resource name, resource id, name, id", name="resource"),
     Column("capacity", "number", "The units there are.", required=True, high=1e6,
-           also="available, availability, quantity, count, units, limit, max", stand_in=0.0),
+           also="available, availability, quantity, count, units, limit, max",
+           exported="number, how many, headcount, qty", stand_in=0.0),
     Column("hours", "hours", "When it works, such as Mon-Fri 08:00-17:00. Empty is always.", only="clock",
            also="working hours, work hours, shift, shifts, shift hours, working time"),
     Column("days", "hours", "The days on which it works, if they are not in hours.", only="clock", read_only=True,

@@ -22,6 +22,8 @@ from planets.week.hours import ForecastRow
 from planets.words import listing
 
 _DAYS_AND_TIME = re.compile(r"(\D*[a-z]\W*?) ?(\d.*)?", re.IGNORECASE)
+_PLAUSIBLE_FACTOR = 5
+_MILITARY = re.compile(r"([01]?\d|2[0-4])([0-5]\d)")
 _SERIES = 4  # evenly spaced rows, from which the last one is known to end
 
 
@@ -44,6 +46,11 @@ def read_forecast(rows: Rows, profiles: set[str], times: ClockTimes) -> tuple[Fo
     for name in sorted(profiles - columns.keys()):
         remedy = f"{did_you_mean(name, columns.keys() - profiles)}Add a column headed {name}, with its factors."
         rows.complain(f"The nodes name the profile {name}, but the forecast lacks it.", remedy, rows.table.header_row)
+    for name in sorted(fields.keys() & profiles):
+        if (most := max((each.factors[name] for each in forecast), default=0)) > _PLAUSIBLE_FACTOR:
+            message = f"The factor {most:g} makes the demand {most:g} times what the nodes have."
+            remedy = f"If these are percentages, head the column {name} (%). If they are powers, divide by the peak."
+            rows.warn(message, remedy, rows.table.header_row, columns[name])
     if fields and not profiles:
         message = f"No node names a profile, so the factors for {listing(fields)} have no effect."
         rows.warn(message, "Name them in the column profile of the nodes.", rows.table.header_row)
@@ -97,6 +104,8 @@ def _days_and_stamp(cell: Cell, times: ClockTimes) -> tuple[tuple[int, ...], Sta
     if isinstance(cell, str) and (found := _DAYS_AND_TIME.fullmatch(shown(cell)[:80])):
         with suppress(BadCell):
             weekdays, cell = read_weekdays(found[1], times), found[2] or "0"
+    if len(text := shown(cell)) > 2 and (found := _MILITARY.fullmatch(text)):
+        cell = f"{found[1]}:{found[2]}"
     if not isinstance(cell, date | timedelta) and (number := as_number(cell)) is not None and 0 <= number <= 24:
         return weekdays, Stamp(clock=timedelta(minutes=round(number * (1440 if number < 1 else 60))))
     return weekdays, stamps_of(cell, times.start.date(), times.order)[0]

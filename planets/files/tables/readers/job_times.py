@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from planets.files.cells.dates import is_placeholder
-from planets.files.cells.durations import Durations
+from planets.files.cells.durations import Durations, is_range
 from planets.files.cells.moments import as_number
 from planets.files.cells.times import ClockTimes, Role, SlotTimes
 from planets.files.cells.values import BadCell, Doubt, is_nothing, quoted
@@ -17,6 +17,7 @@ from planets.week.horizon import Horizon
 from planets.week.model import Resource
 
 _HOUR = timedelta(hours=1)
+_DOUBTFUL_RECALL = 10  # a bare number from which minutes may be meant
 
 
 class JobTimes:
@@ -34,7 +35,7 @@ class JobTimes:
         parsers = {
             **{role: partial(self._bound, role=role) for role in ("earliest", "due", "fixed")},
             "duration": self._durations.slots if isinstance(times, SlotTimes) else self._durations.minutes,
-            "recall": Durations(times.calendar, rows.notation, table.unit("recall")).minutes,
+            "recall": self._recall,
         }
         self._planned, self._faults = (
             {how.column.name: how for how in rows.fields(each) if how.column.name in self.COLUMNS}
@@ -74,6 +75,13 @@ class JobTimes:
             return Doubt(None, f"{quoted(cell)} is taken for no date.", "Empty the cell, or write the real date.")
         return None
 
+    def _recall(self, cell: Cell) -> int | Doubt:
+        unit = self._rows.table.unit("recall")
+        minutes = Durations(self._times.calendar, self._rows.notation, unit).minutes(cell)
+        if not unit and (as_number(cell) or 0) >= _DOUBTFUL_RECALL:
+            return Doubt(minutes, f"{quoted(cell)} is read as hours.", "If it is minutes, write min after it.")
+        return minutes
+
     def _open_windows(self, cells: dict[str, Cell], record: dict[str, Any], row: int) -> None:
         """A span in earliest or in due gives both."""
         for name, other in (("earliest", "due"), ("due", "earliest")):
@@ -93,6 +101,9 @@ class JobTimes:
         return None
 
     def _duration(self, cell: Cell, fixed: int | None, needs: Mapping[str, float], row: int) -> int:
+        if is_range(cell):
+            message, position = f"Of {quoted(cell)}, the longer is taken.", self._rows.table.columns["duration"]
+            self._rows.warn(message, "Write one time to be sure.", row, position)
         if isinstance(self._times, SlotTimes):
             return self._durations.slots(cell, fixed)
         day = min((self._day_hours[name] for name in needs), default=24)

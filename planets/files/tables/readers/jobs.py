@@ -1,5 +1,6 @@
 """Jobs from their table."""
 
+import re
 from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,7 +10,7 @@ from planets.files.cells.ids import Ids
 from planets.files.cells.statuses import is_system_status, priority_in
 from planets.files.cells.times import ClockTimes, SlotTimes
 from planets.files.cells.values import BadCell, Doubt, quoted, read_number
-from planets.files.sheets.sheet import Cell, key
+from planets.files.sheets.sheet import Cell, key, shown
 from planets.files.tables.readers.job_times import JobTimes
 from planets.files.tables.readers.lists import ListColumns
 from planets.files.tables.readers.needs import need_fields, unread_needs
@@ -22,6 +23,7 @@ from planets.words import listing
 
 _RELATIONS = ("after", "not_with", "together_with")
 _LISTS = ("places", *_RELATIONS)
+_ZERO = re.compile(r"(0[0:.,]*( ?[A-Za-z]+)?)?")
 _SYSTEM_HEADERS = frozenset(("wonum", "assetnum", "targstartdate", "targcompdate", "systemstatus", "basstartdate"))
 
 
@@ -31,6 +33,8 @@ def read_jobs(
     """`logged` has the jobs that the log names."""
     table, needs = rows.table, need_fields(rows, resources)
     statuses = JobStatuses(rows, {how.position for how in needs.values()}, logged)
+    if _is_export(table):
+        statuses.left_out = dict.fromkeys(_without_duration(table), "having no duration") | statuses.left_out
     planned = [row for row in table.rows if row not in statuses.left_out]
     if len(planned) > (most := limits.CLOCK_JOBS if isinstance(times, ClockTimes) else limits.JOBS):
         rows.complain(f"There are more jobs than the limit of {most:,}.", "Keep only this week's.", None)
@@ -101,13 +105,25 @@ def _is_export(table: Table) -> bool:
     return not _SYSTEM_HEADERS.isdisjoint(map(key, table.headers)) or any(map(is_system_status, statuses))
 
 
+def _without_duration(table: Table) -> list[int]:
+    """A system has 0:00 for work that nobody has estimated yet. If all is so, the column is the wrong one."""
+    if "duration" not in table.columns:
+        return []
+    rows = [row for row, cells in table.rows.items() if _ZERO.fullmatch(shown(cells[table.columns["duration"]]))]
+    return rows if len(rows) < len(table.rows) and "fixed" not in table.columns else []
+
+
 def _without(absent: dict[str, str], job: Job, rows: Rows) -> Job:
     """With no tie to a job that is left out. To wait for one that is done is no news."""
     for name in _RELATIONS:
         if gone := [other for other in getattr(job, name) if other in absent]:
             kept: dict[str, Any] = {name: tuple(other for other in getattr(job, name) if other not in absent)}
             job = replace(job, **kept)
-            if news := [f"{other} is {absent[other]}" for other in gone if (name, absent[other]) != ("after", "done")]:
+            if news := [
+                f"{other} is left out as {absent[other]}"
+                for other in gone
+                if (name, absent[other]) != ("after", "done")
+            ]:
                 message, row = f"{listing(news)}, so {job.id} is planned without it.", row_of(job.origin)
                 rows.warn(message, f"If {job.id} needs it, put {job.id} on hold.", row, rows.table.columns[name])
     return job

@@ -31,7 +31,7 @@ class TableNotation:
             decimal, why = ".", "" if delimiter == "," else "though nothing in the input says so"
         else:
             return None
-        if why and not (mark == decimal == "." and why.startswith("as other")):
+        if why and not (mark == decimal == "." and delimiter == ","):
             self._say(digits, mark, mark == decimal, why)
         return mark == decimal
 

@@ -1,16 +1,18 @@
 """Resources from their table."""
 
+from collections.abc import Container
 from dataclasses import replace
 from functools import partial
 
 from planets.files.cells.hours import read_dates
+from planets.files.cells.moments import WeekTimes
 from planets.files.cells.times import ClockTimes, SlotTimes
 from planets.files.cells.values import BadCell
 from planets.files.sheets.sheet import key, letter
 from planets.files.tables.columns import AMOUNT
-from planets.files.tables.headers import bare
-from planets.files.tables.readers.periods import PeriodColumns
-from planets.files.tables.readers.rows import Field, Rows
+from planets.files.tables.headers import bare, resembles
+from planets.files.tables.readers.periods import PeriodColumns, Rota
+from planets.files.tables.readers.rows import Field, Rows, row_of
 from planets.week.model import OPERATOR, Resource
 from planets.words import listing
 
@@ -21,19 +23,30 @@ def read_resources(rows: Rows, times: SlotTimes | ClockTimes) -> tuple[Resource,
     by_slot = _override_fields(rows, times) if isinstance(times, SlotTimes) else {}
     starts = [position for name in ("hours", "days", "start") for position in table.positions(name)[:1]]
     hours = PeriodColumns(rows, starts, table.positions("end")[:1], times) if starts else None
+    rota = Rota(rows, times) if isinstance(times, ClockTimes) else None
     for row in table.rows:
         record = rows.record(row, fields)
-        if isinstance(times, ClockTimes) and hours and (working := hours.read(row)):
+        if rota and (working := rota.read(row) or (hours and hours.read(row))):
             record["hours"] = working
         overrides = {slot: value for slot, how in by_slot.items() if (value := rows.value(row, how)) is not None}
         if "id" in record:
             if isinstance(times, ClockTimes) and key(record["id"]).removesuffix("s") == OPERATOR:
                 record["id"] = OPERATOR
             _add(Resource(**record, overrides=overrides, origin=rows.origin(row)), resources)
-    rows.finish(
-        [how.position for how in by_slot.values()] if isinstance(times, SlotTimes) else _unused_overrides(rows, times)
-    )
+    if rota:
+        rows.finish([*rota.days, *_unused_overrides(rows, times, rota.days)])
+        _ask_if_operators(rows, resources)
+    else:
+        rows.finish(how.position for how in by_slot.values())
     return tuple(resources)
+
+
+def _ask_if_operators(rows: Rows, resources: list[Resource]) -> None:
+    alike = [each for each in resources if resembles(each.id, [OPERATOR, "operators", "switching", "switchers"])]
+    if alike and all(each.id != OPERATOR for each in alike):
+        message = f"{alike[0].id} is not the row {OPERATOR}, so switching by hand is not limited in people or hours."
+        remedy = f"If it is the people who switch by hand, name it {OPERATOR}."
+        rows.warn(message, remedy, row_of(alike[0].origin), rows.table.columns["resource"])
 
 
 def _add(resource: Resource, resources: list[Resource]) -> None:
@@ -47,11 +60,10 @@ def _add(resource: Resource, resources: list[Resource]) -> None:
     resources.append(resource)
 
 
-def _unused_overrides(rows: Rows, times: ClockTimes) -> list[int]:
+def _unused_overrides(rows: Rows, times: WeekTimes, read: Container[int]) -> list[int]:
     as_slots = SlotTimes(times.calendar, times.order)
-    found = [
-        k for k, header in rows.table.extras.items() if _slots_named(header, as_slots) and any(rows.table.filled(k))
-    ]
+    filled = {k: header for k, header in rows.table.extras.items() if k not in read and any(rows.table.filled(k))}
+    found = [k for k, header in filled.items() if _slots_named(header, as_slots)]
     if found:
         what = f"capacity by slot, under {listing(map(rows.table.label, found))},"
         rows.findings.unused(what, "slots", rows.origin(rows.table.header_row), rows.table.label(found[0]))

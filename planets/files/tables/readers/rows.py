@@ -213,7 +213,7 @@ class Rows:
             return partial(read_choice, column=column)
         if column.kind == "id" and all(_FLOAT_EXPORT.fullmatch(shown(cell)) for _, cell in self.table.filled(position)):
             return lambda cell: read_id(cell).removesuffix(".0")  # whole numbers, exported as floats
-        parsers: dict[str, Parser] = {"flag": read_flag, "text": read_text}
+        parsers: dict[str, Parser] = {"flag": partial(read_flag, name=column.name), "text": read_text}
         return parsers.get(column.kind, read_id)
 
     def numbered(self) -> dict[int, int] | None:

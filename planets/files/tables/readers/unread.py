@@ -29,7 +29,7 @@ _JOB_STATUS = "It looks like a status: a cancelled or finished job may be planne
 _SERVICE = "It looks like a status: the plan may rely on something that is out of service, or not in that state."
 _STATUS_WORDS = (
     "status state stat estado zustand active valid service enabled disabled available cancelled canceled closed done "
-    "complete completed hold condition defect blocked"
+    "complete completed hold condition defect blocked commissioned lifecycle energised energized"
 )
 _PLACE_WORDS = "place location loc asset equipment isolate isolation switch section node bus line cable circuit feeder"
 _DATE_WORDS = "date deadline due start finish end until before by when time window termin fecha datum"
@@ -72,10 +72,12 @@ def doubt_about(table: Table, position: int, places: Ids | None = None) -> str:
     """The nearest known name, and the risk."""
     header, name = table.label(position), ""
     risk = _risk(table, header, _sample(table, position), places)
+    if risk == _SERVICE and (out := _out_of_service(table, position)):
+        risk = f"It looks like a status: {listing(out, most=4)} may be out of service, and yet be used."
     absent = [each for each in table.layout.columns if each.name not in table.columns]
     if found := table.meanings.get(position):
         used = table.label(table.columns[found.column.name])
-        name = f"{used} is taken for {found.column.name}, so this is not read." * (found.column.kind != "text")
+        name = f"{found.column.name} is read from the column {used}." * (found.column.kind != "text")
     elif (mapped := table.extras[position]) != table.headers[position]:
         name = f"It is mapped to {mapped}, which is unknown. {did_you_mean(mapped, table.layout.by_name)}".strip()
     elif meant := " or ".join(column.name for column in absent if looks_like(header, column)):
@@ -88,6 +90,11 @@ def doubt_about(table: Table, position: int, places: Ids | None = None) -> str:
 def looks_like(header: str, column: Column) -> bool:
     others = [name for name in column.names[1:] if len(name) > 4 and column.kind != "text"]
     return resembles(header, [column.name, *others, *filter(None, column.near.split(", "))])
+
+
+def _out_of_service(table: Table, position: int) -> list[str]:
+    first = table.columns.get(table.layout.columns[0].name, 0)
+    return [shown(table.rows[row][first]) for row, cell in table.filled(position) if is_out_of_service(cell, True)]
 
 
 def _sample(table: Table, position: int) -> list[Cell]:
