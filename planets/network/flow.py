@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from planets.network.three_phase.solver import ThreePhaseSolver
 
 __all__ = ["Flow", "LoadFlow", "PartFlow"]
+
+# By the id of its network, which it keeps alive. So the planner and the check share the feeders that it has solved.
+_three_phase_solvers: "WeakValueDictionary[int, ThreePhaseSolver]" = WeakValueDictionary()
 
 
 class LoadFlow:
@@ -68,4 +72,6 @@ def _solver_for(network: Network) -> "BalancedSolver | ThreePhaseSolver":
         return BalancedSolver(network)
     from planets.network.three_phase.solver import ThreePhaseSolver
 
-    return ThreePhaseSolver(network)
+    if (solver := _three_phase_solvers.get(id(network))) is None:
+        solver = _three_phase_solvers[id(network)] = ThreePhaseSolver(network)
+    return solver

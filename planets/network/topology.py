@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from planets.network.model import Ints, Mask, Network, State
@@ -26,7 +26,9 @@ def components(network: Network, conducting: Mask) -> Ints:
 def connected(size: int, edges: Ints) -> Ints:
     """A label for each vertex of a graph, the same for those that its edges join."""
     start, end = edges.T
-    graph = coo_array((np.ones(len(start), dtype=bool), (start, end)), shape=(size, size))
+    # In the very form that SciPy works on: its conversions would take longer than the search.
+    first = np.append(0, np.bincount(start, minlength=size).cumsum()).astype(np.int32)
+    graph = csr_array((np.ones(len(end)), end[start.argsort(kind="stable")].astype(np.int32), first), (size, size))
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from planets.network.equipment import Capacitor, LineCode, PhaseLoad, Regulator
 from planets.network.flow import LoadFlow
+from planets.network.limits import Limits
 from planets.network.model import Placement, State
 from scripts.generate import overhead_network
 from tests.support import line, network_of, two_feeders
@@ -56,3 +57,16 @@ def test_only_lines_whose_phases_differ_call_for_it():
     even = LineCode.of_sequences("c", 1 + 1j, 3 + 4j)
     assert not replace(network, line_codes=(even,)).three_phase
     assert replace(network, line_codes=(replace(even, x_ab=1.5),)).three_phase
+
+
+@pytest.mark.parametrize("normally_open", [False, True])
+def test_a_bypassed_regulator_is_at_neutral_and_a_working_one_cannot_be_bypassed(normally_open):
+    """With its tap off neutral, the bypass would short-circuit its series winding."""
+    bypass = line("by", "a", "b", r_ohm=0, x_ohm=0, switch="disconnector", normally_open=normally_open)
+    branches = [line("L", "SUB", "a", r_ohm=12.1, x_ohm=0), line("R", "a", "b", r_ohm=0, x_ohm=0), bypass]
+    network = replace(network_of(branches, {"b": 1600}), regulators=(Regulator("R", "R", v_pu=1.0),))
+    flow = LoadFlow(network).solve(State(frozenset()))
+    if normally_open:
+        assert Limits.rated(network, 0.5, 1.5).breaches(flow)
+    else:
+        assert flow.v_pu[1:] == pytest.approx([0.8, 0.8], abs=1e-5)

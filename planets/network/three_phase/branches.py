@@ -10,11 +10,13 @@ from collections import defaultdict
 from functools import cache
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from planets.network.equipment import LineCode, Regulator, positive_sequence
-from planets.network.model import Branch, Complexes, Floats
+from planets.network.model import Branch, Complexes, Floats, Network
 from planets.network.per_unit import PerUnit
 from planets.network.three_phase.phases import earthed_ends, end_phases, is_across_phases, positions
+from planets.network.topology import components
 
 ROTATION = np.exp(-2j * np.pi / 3 * np.arange(3))  # the phases of a balanced voltage
 
@@ -27,7 +29,7 @@ class Branches:
         network = per_unit.network
         codes = {code.id: code for code in network.line_codes}
         self.regulators: dict[int, list[Regulator]] = defaultdict(list)
-        for regulator in network.regulators:
+        for regulator in _in_service(network):
             self.regulators[network.branch_index[regulator.branch]].append(regulator)
 
         self.start, self.end = np.zeros((2, len(network.branches), 3, 3))
@@ -53,6 +55,21 @@ class Branches:
             leak = _LEAK_PU * ~earthed_sides[:, side, None, None] * wired[:, :, None] * wired[:, None, :]
             charging = per_unit.charging[:, None, None] * (matrix.transpose(0, 2, 1) @ matrix)
             self.primitive[:, block, block] += charging + leak
+        # The same, from all phases of all nodes to the six terminals of every branch.
+        at, row, column = np.nonzero(self.primitive)
+        self.inflow = csr_array(
+            (self.primitive[at, row, column], (6 * at + row, 3 * network.ends[at, column // 3] + column % 3)),
+            shape=(6 * len(network.branches), 3 * len(network.nodes)),
+        )
+
+
+def _in_service(network: Network) -> list[Regulator]:
+    """One whose bypass is normally closed stands at neutral: any other tap would short-circuit its winding."""
+    links = np.array([b.zero_impedance and not (b.normally_open or b.phases) for b in network.branches], dtype=bool)
+    regulated = [network.branch_index[each.branch] for each in network.regulators]
+    links[regulated] = False
+    sides = components(network, links & ~network.transformers)[network.ends[regulated]]
+    return [each for each, (start, end) in zip(network.regulators, sides, strict=True) if start != end]
 
 
 @cache

@@ -10,7 +10,7 @@ from math import sqrt
 from typing import Protocol
 
 from planets.network.equipment import PHASES, Capacitor, Regulator
-from planets.network.model import Complexes, Network
+from planets.network.model import Network
 from planets.network.per_unit import BASE_KVA
 from planets.network.three_phase.phases import end_phases, is_across_phases, positions
 
@@ -21,8 +21,8 @@ _MOST_REVERSALS = 3  # after these a control is hunting, and is left where it st
 class Meter(Protocol):
     """The present solution, in per unit and by phase. None for what is not supplied in this feeder."""
 
-    def voltages(self, node: str) -> Complexes | None: ...
-    def currents(self, branch: str) -> Complexes | None:
+    def voltages(self, node: str) -> list[complex] | None: ...
+    def currents(self, branch: str) -> list[complex] | None:
         """Into the `from` end, then into the `to` end."""
 
 
@@ -67,22 +67,22 @@ class Controls:
 
     def _tap(self, regulator: Regulator, tap: int, meter: Meter) -> int:
         branch = self.network.branch(regulator.branch)
-        volts, currents = meter.voltages(branch.to_node), meter.currents(branch.id)
+        volts = meter.voltages(branch.to_node)
         measured = meter.voltages(regulator.node) if regulator.node else volts
+        needs_current = regulator.reverse or regulator.r_ohm or regulator.x_ohm
+        currents = meter.currents(branch.id) if needs_current else [0j] * 6
         if regulator.v_pu is None or volts is None or currents is None or measured is None:
             return tap
-        phases, out = positions(regulator.phases or end_phases(branch)[1]), -currents[3:]
+        phases, out = positions(regulator.phases or end_phases(branch)[1]), [-current for current in currents[3:]]
         first, second = phases[0], phases[1] if len(phases) > 1 else (phases[0] + 1) % 3
         across = is_across_phases(regulator, branch)
-        reading, scale = complex(measured[first]), 1.0
+        reading, scale = measured[first], 1.0
         if across or regulator.between_phases:
             reading, scale = reading - measured[second], sqrt(3)
         if abs(reading) < scale / 2:  # its own supply is lost
             return tap
 
-        power = (
-            (volts[first] - volts[second]) * out[first].conjugate() if across else volts[phases] @ out[phases].conj()
-        )
+        power = (volts[first] - volts[second]) * out[first].conjugate() if across else _power(volts, out, phases)
         if regulator.reverse and power.real * BASE_KVA / 3 < -regulator.reverse_kw:
             if regulator.reverse == "neutral":
                 return 0
@@ -112,10 +112,14 @@ class Controls:
         if capacitor.control != "voltage" and currents is None:
             return on
         if capacitor.control == "kvar" and currents is not None:
-            reading = (volts[phases] @ currents[phases].conj()).imag * BASE_KVA / 3
+            reading = _power(volts, currents, phases).imag * BASE_KVA / 3
         elif capacitor.control == "current" and currents is not None:
             reading = abs(currents[first]) * BASE_KVA / sqrt(3) / self.network.node(node).kv
         towards_on = capacitor.on_at - capacitor.off_at
         return bool(
             (reading - capacitor.off_at) * towards_on >= 0 if on else (reading - capacitor.on_at) * towards_on > 0
         )
+
+
+def _power(volts: list[complex], currents: list[complex], phases: list[int]) -> complex:
+    return sum((volts[phase] * currents[phase].conjugate() for phase in phases), 0j)

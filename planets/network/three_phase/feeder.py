@@ -5,6 +5,7 @@ are currents, worked out from the last voltages. So no demand and no control cal
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from planets.network.topology import nodes_of
 
 _MOST_ITERATIONS = 200  # since a control last moved
 _ROUGH_PU, _TOLERANCE_PU = 1e-3, 1e-7  # near enough for a control to act; and for a result
+_RUNAWAY_PU = 100.0  # as when a regulator that is off neutral is bypassed
 _DEAD_PU = 1e-4  # earths a conductor that has no supply
 
 
@@ -56,15 +58,16 @@ class Feeder:
         self.node_at, self.branch_at = np.full(len(network.nodes), -1), np.full(len(network.branches), -1)
         self.node_at[nodes], self.branch_at[branches] = np.arange(len(nodes)), np.arange(len(branches))
         self.terminals = (3 * self.node_at[network.ends[branches]][:, :, None] + np.arange(3)).reshape(-1, 6)
-        self.primitive = model.branches.primitive[branches]
+        conductors = (3 * nodes[:, None] + np.arange(3)).ravel()
+        self.inflow = _cut(model.branches.inflow, (6 * branches[:, None] + np.arange(6)).ravel(), conductors)
         self.supplied = model.phases.supplied(branches, roots)[nodes]
         held = np.isin(nodes, roots)
 
-        inside = np.flatnonzero(np.isin(loads.node, nodes[~held]))
-        across = csr_array(loads.across[inside][:, (3 * nodes[:, None] + np.arange(3)).ravel()])
-        fed = abs(across) @ (1.0 * ~self.supplied.ravel()) == 0
-        self.loads, self.across = inside[fed], across[fed].astype(complex)
-        self.drawing = csr_array(self.across.T)
+        fed = np.zeros((len(network.nodes), 3), dtype=bool)
+        fed[nodes] = self.supplied & ~held[:, None]
+        self.loads = np.flatnonzero(fed.ravel()[loads.conductors].all(axis=1))
+        self.across = _cut(loads.across, self.loads, conductors)
+        self.drawing = self.across.T
         self.regulated = [b for b in model.branches.regulators if self.branch_at[b] >= 0]
 
         self.held_volts = np.zeros((len(nodes), 3), dtype=complex)
@@ -76,8 +79,8 @@ class Feeder:
         free, size = self._free, self.held_volts.size
         place = np.full(size, -1)
         place[free] = diagonal = np.arange(len(free))
-        b, row, column = np.nonzero(self.primitive)
-        values, rows, columns = self.primitive[b, row, column], place[self.terminals[b, row]], self.terminals[b, column]
+        values, columns = self.inflow.data, self.inflow.indices
+        rows = place[self.terminals.ravel()].repeat(np.diff(self.inflow.indptr))
         from_roots = np.flatnonzero((rows >= 0) & (place[columns] < 0))
         self._driven = np.zeros(len(free), dtype=complex)
         np.add.at(self._driven, rows[from_roots], -values[from_roots] * self.held_volts.ravel()[columns[from_roots]])
@@ -86,7 +89,8 @@ class Feeder:
         shunts = np.where(self.supplied, shunt[:, None], _DEAD_PU).ravel()[free]
         among = (rows >= 0) & (place[columns] >= 0)
         entries = np.append(values[among], shunts)
-        at = np.append(rows[among], diagonal), np.append(place[columns[among]], diagonal)
+        # Transposed, since SuperLU solves with transposed factors in two thirds of the time.
+        at = np.append(place[columns[among]], diagonal), np.append(rows[among], diagonal)
         try:
             # A feeder has next to no fill-in, so SuperLU's dense blocks would only cost time.
             matrix = csc_array((entries, at), shape=(len(free), len(free)))
@@ -96,7 +100,7 @@ class Feeder:
 
     def voltages(self, drawn: Complexes) -> Complexes:
         volts = self.held_volts.flatten()
-        volts[self._free] = self._factors.solve(self._driven - drawn[self._free])
+        volts[self._free] = self._factors.solve(self._driven - drawn[self._free], "T")
         return volts
 
     def solve(self, net_kva: Complexes) -> FeederFlow:
@@ -111,8 +115,8 @@ class Feeder:
 
     def _worst_phases(self, volts: Complexes, currents: Complexes) -> FeederFlow:
         network, per_unit, phases = self.model.network, self.model.per_unit, self.model.phases
-        end_kva = (volts[self.terminals] * currents.conj()).reshape(-1, 2, 3).sum(axis=2) * BASE_KVA / 3
-        current_a = np.abs(currents).max(axis=1) * per_unit.base_a[network.ends[self.branches, 1]]
+        end_kva = (volts[self.terminals] * currents.conj()).reshape(-1, 2, 3) @ np.full(3, BASE_KVA / 3)
+        current_a = reduce(np.maximum, np.abs(currents).T) * per_unit.base_a[network.ends[self.branches, 1]]
 
         by_phase, supplied = volts.reshape(-1, 3), self.supplied
         sizes = np.where(supplied, np.abs(by_phase), np.nan)
@@ -121,9 +125,16 @@ class Feeder:
         live = np.where(supplied[floating], by_phase[floating], np.nan)
         sizes[floating] = np.abs(live - np.roll(live, 1, axis=1)) / np.sqrt(3)
         lacking = (phases.normal[self.nodes] & ~supplied).any(axis=1) | ~supplied.any(axis=1)
-        lowest, highest = np.fmin.reduce(sizes, axis=1), np.fmax.reduce(sizes, axis=1, initial=0.0)
+        lowest, highest = reduce(np.fmin, sizes.T), np.fmax(reduce(np.fmax, sizes.T), 0.0)
         angle_deg = np.angle((by_phase * supplied) @ ROTATION.conj(), deg=True)
         return FeederFlow(np.where(lacking, 0.0, lowest), highest, angle_deg, current_a, end_kva)
+
+
+def _cut(matrix: csr_array, rows: Ints, columns: Ints) -> csr_array:
+    """These rows, which have entries in these columns only."""
+    part, place = matrix[rows], np.zeros(matrix.shape[1], dtype=matrix.indices.dtype)
+    place[columns] = np.arange(len(columns))
+    return csr_array((part.data, place[part.indices], part.indptr), shape=(len(rows), len(columns)))
 
 
 class _Iteration:
@@ -161,6 +172,8 @@ class _Iteration:
             if self._change < tolerance_pu:
                 return
             self._step()
+            if not self._change < _RUNAWAY_PU:
+                break
         raise NoSolutionError(collapsed=False)
 
     def control(self) -> bool:
@@ -169,19 +182,21 @@ class _Iteration:
             self._change = np.inf
         return moved
 
-    def voltages(self, node: str) -> Complexes | None:
+    def voltages(self, node: str) -> list[complex] | None:
         at = self._feeder.node_at[self._network.node_index[node]]
-        return None if at < 0 else self.volts[3 * at : 3 * at + 3] * self._feeder.supplied[at]
+        return None if at < 0 else (self.volts[3 * at : 3 * at + 3] * self._feeder.supplied[at]).tolist()
 
-    def currents(self, branch: str) -> Complexes | None:
+    def currents(self, branch: str) -> list[complex] | None:
         feeder, b = self._feeder, self._network.branch_index[branch]
         if (at := feeder.branch_at[b]) < 0:
             return None
-        currents: Complexes = feeder.primitive[at] @ self.volts[feeder.terminals[at]]
-        return currents + self._tap_currents[feeder.regulated.index(b)] if b in feeder.regulated else currents
+        currents = feeder.model.branches.primitive[b] @ self.volts[feeder.terminals[at]]
+        if b in feeder.regulated:
+            currents += self._tap_currents[feeder.regulated.index(b)]
+        return list(currents.tolist())
 
     def terminal_currents(self) -> Complexes:
-        currents: Complexes = np.einsum("bij,bj->bi", self._feeder.primitive, self.volts[self._feeder.terminals])
+        currents: Complexes = (self._feeder.inflow @ self.volts).reshape(-1, 6)
         currents[self._rows] += self._tap_currents
         return currents
 
@@ -216,4 +231,4 @@ class _Iteration:
             demand = demand.real * usual ** self._exponents[0] + 1j * demand.imag * usual ** self._exponents[1]
         power = demand * (size / usual) ** 2 - self._generation
         power[self._shunted] = self._capacitors * size[self._shunted] ** 2
-        return np.asarray(np.conj(power / volts))
+        return np.asarray(power.conj() * volts * (1 / size**2))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -20,7 +21,7 @@ class Loads:
 
     def __init__(self, network: Network, phases: Phases) -> None:
         self._network = network
-        self._present = ["".join(np.array(list(PHASES))[row]) for row in phases.normal]
+        self._present = ["".join(compress(PHASES, row)) for row in phases.normal.tolist()]
         self._earthed = phases.earthed
         given = defaultdict(list)
         for part in network.phase_loads:
@@ -42,9 +43,11 @@ class Loads:
 
         self.node: Ints = np.array([n for n, _ in places], dtype=np.intp)
         self.across = _across(places, len(network.nodes))
+        outer = np.array([positions(place[0] + place[-1]) for _, place in places], dtype=np.intp).reshape(-1, 2)
+        self.conductors = 3 * self.node[:, None] + outer  # its two, or its one twice
         self.capacitor: Ints = np.array([-1] * self.count + capacitors, dtype=np.intp)
         self.capacitor_power = -1j * np.array([0.0] * self.count + kvar) / _PHASE_KVA
-        self._share: Floats = np.vstack([*shares, np.zeros((len(capacitors), 4))]).T / _PHASE_KVA
+        self._share: Floats = np.reshape(shares + [(0,) * 4] * len(capacitors), (-1, 4)).T / _PHASE_KVA
         behaviour = np.array([(node.p_exponent, node.q_exponent, node.z_below_pu) for node in network.nodes])
         self.p_exponent, self.q_exponent, self.z_below_pu = behaviour[self.node].T
         self._demand = network.demand_kva()
@@ -65,18 +68,19 @@ class Loads:
         p, q, gen_p, gen_q = self._share[:, loads]
         return p * demand.real + 1j * q * demand.imag, gen_p * generation.real + 1j * gen_q * generation.imag
 
-    def _shares(self, n: int, parts: Sequence[PhaseLoad]) -> dict[str, Floats]:
+    def _shares(self, n: int, parts: Sequence[PhaseLoad]) -> dict[str, tuple[float, ...]]:
         """By connection, its shares of the node's p_kw, q_kvar, gen_kw and gen_kvar."""
-        powers: dict[str, Floats] = defaultdict(lambda: np.zeros(4))
+        powers: dict[str, list[float]] = defaultdict(lambda: [0.0] * 4)
         for part in parts or [PhaseLoad("", "")]:
             connections = self._connections(n, part.phases, delta=len(part.phases) == 2)
             for place in connections:
-                powers[place] += np.array([part.p_kw, part.q_kvar, part.gen_kw, part.gen_kvar]) / len(connections)
+                for k, power in enumerate((part.p_kw, part.q_kvar, part.gen_kw, part.gen_kvar)):
+                    powers[place][k] += power / len(connections)
         if not powers:
             return {}
-        p, q, gen_p, gen_q = np.array(list(powers.values())).T
+        p, q, gen_p, gen_q = zip(*powers.values(), strict=True)
         shares = [_share(p, q, gen_p), _share(q, p, gen_p), _share(gen_p, gen_q, p), _share(gen_q, gen_p, p)]
-        return dict(zip(powers, np.column_stack(shares), strict=True))
+        return dict(zip(powers, zip(*shares, strict=True), strict=True))
 
     def _connections(self, n: int, phases: str, delta: bool) -> list[str]:
         """What is on phases that the node lacks goes on those that it has. With no earth, it goes between them."""
@@ -88,10 +92,10 @@ class Loads:
         return [place for place in LOAD_PHASES if len(place) == size and set(place) <= set(phases)]
 
 
-def _share(*candidates: Floats) -> Floats:
+def _share(*candidates: Sequence[float]) -> list[float]:
     """In the proportions of the first of these whose parts do not cancel; else equal."""
-    parts = next((each for each in candidates if abs(each.sum()) > 0.05 * np.abs(each).sum()), None)
-    return np.full(len(candidates[0]), 1 / len(candidates[0])) if parts is None else parts / parts.sum()
+    parts = next((each for each in candidates if abs(sum(each)) > 0.05 * sum(map(abs, each))), [1] * len(candidates[0]))
+    return [part / sum(parts) for part in parts]
 
 
 def _across(places: Sequence[tuple[int, str]], nodes: int) -> csr_array:
@@ -101,4 +105,5 @@ def _across(places: Sequence[tuple[int, str]], nodes: int) -> csr_array:
         for sign, phase in zip((1, -1), positions(place), strict=False)
     ]
     values, rows, columns = np.array(entries).reshape(-1, 3).T
-    return csr_array((values, (rows.astype(np.intp), columns.astype(np.intp))), shape=(len(places), 3 * nodes))
+    at = rows.astype(np.intp), columns.astype(np.intp)
+    return csr_array((values, at), shape=(len(places), 3 * nodes), dtype=complex)

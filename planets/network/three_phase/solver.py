@@ -46,10 +46,9 @@ class ThreePhaseSolver:
             columns, lines, key = np.searchsorted(nodes, own), np.searchsorted(branches, feeder), feeder.tobytes()
             outlets = [(roots.index(root), ends == root) for root in its_roots]
             for row, kva in enumerate(net_kva):
-                try:
-                    flow = self._flow(key, its_roots, kva[own].tobytes())
-                except NoSolutionError as error:
-                    failures[row] = failures.get(row, False) or error.collapsed
+                flow = self._flow(key, its_roots, kva[own].tobytes())
+                if isinstance(flow, NoSolutionError):
+                    failures[row] = failures.get(row, False) or flow.collapsed
                     continue
                 part.v_pu[row, columns], part.v_high_pu[row, columns] = flow.v_pu, flow.v_high_pu
                 part.angle_deg[row, columns] = flow.angle_deg
@@ -67,5 +66,9 @@ class ThreePhaseSolver:
     def _new_feeder(self, branches: bytes, roots: tuple[int, ...]) -> Feeder:
         return Feeder(self._model, np.frombuffer(branches, dtype=np.intp), list(roots))
 
-    def _new_flow(self, branches: bytes, roots: tuple[int, ...], net_kva: bytes) -> FeederFlow:
-        return self._feeder(branches, roots).solve(np.frombuffer(net_kva, dtype=complex))
+    def _new_flow(self, branches: bytes, roots: tuple[int, ...], net_kva: bytes) -> FeederFlow | NoSolutionError:
+        """A failure is returned, so that it is kept too."""
+        try:
+            return self._feeder(branches, roots).solve(np.frombuffer(net_kva, dtype=complex))
+        except NoSolutionError as error:
+            return NoSolutionError(error.collapsed)
