@@ -132,3 +132,14 @@ def test_a_crash_or_a_hang_is_an_error(tmp_path, monkeypatch, end, seconds, mess
     monkeypatch.setattr(process, "MOST_SECONDS", seconds)
     with pytest.raises(InputError, match=message):
         process.read_opendss(tmp_path / "m.dss")
+
+
+def test_what_is_skipped_leaves_the_powers_as_written(tmp_path):
+    lines = (
+        "new loadshape.s npts=3 mult=(file=s.csv) useactual=yes\nload.a.yearly=s\n"
+        "new generator.g bus1=a kv=11 kw=30 model=6 usermodel=motor\nset maxiterations=1\n"
+    )
+    network, account = read(tmp_path / "model.dss", CIRCUIT + lines)
+    assert (network.node("a").p_kw, network.node("a").gen_kw) == pytest.approx((100, 30), abs=0.01)
+    guesses = [entry.names for entry in account.entries if entry.note.heading == "Guessed"]
+    assert ("load.a",) in guesses and ("generator.g",) in guesses and ("model.dss",) not in guesses

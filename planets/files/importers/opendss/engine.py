@@ -13,6 +13,7 @@ from planets.network.equipment import PHASES
 from planets.network.model import Complexes
 
 PROTECTION = ("relay", "recloser", "fuse")
+_ITERATIONS = 100  # the engine's 15 are too few for many large models
 
 origins: dict[str, Origin] = {}  # by label: the line that made each element
 
@@ -72,6 +73,7 @@ def solve() -> bool:
     armed = [each for each in elements(*PROTECTION) if each.enabled]
     for each in armed:
         each.enable(False)
+    dss.Solution.MaxIterations(max(dss.Solution.MaxIterations(), _ITERATIONS))
     with suppress(DSSException):  # controls that hunt leave a solution all the same
         dss.Solution.Solve()
     converged = bool(dss.Solution.Converged() and np.isfinite(dss.Circuit.AllBusVMag()).all())

@@ -27,10 +27,17 @@ _OPTIONS |= {"controlmode", "maxcontroliter", "maxiterations", "miniterations", 
 _STUDY_CLASSES = {"monitor", "fault"}
 _REACHES_OUT = re.compile("file|dll|user|shaft|dynadata|trace|mapping")  # in a property's name
 _SWITCHES = {"swtcontrol", *engine.PROTECTION}  # the `action` of any other class may save a file
+_SHAPES = {"yearly", "daily", "duty"}
+_LIBRARY_MODELS = {("generator", "6"), ("pvsystem", "3"), ("storage", "3")}
 _UNRATED = {"line", "linecode", "reactor", "capacitor"}  # the engine would make up 400 A
 
 _SKIPPED = Note("Left out", "These lines of the script were skipped, since they do not describe the network")
 _UNSAFE = Note("Left out", "These properties were skipped, since they use a file or load a library")
+_OWN_MODEL = guessed("A model in a library is not loaded, so the power is held constant, for")
+_SHAPE_IN_A_FILE = guessed(
+    "These loads take their power from a load shape in a file, which is not read. They keep the kW that is written",
+    "Check p_kw and q_kvar.",
+)
 _UNKNOWN = left_out("being unknown to the OpenDSS engine", "Check the spelling.")
 _RESHAPING = Note(
     "Left out",
@@ -48,6 +55,7 @@ class Script:
         self._files, self._account, self._report = files, account, report
         self._variables: dict[str, str] = {}
         self._open_files: list[Path] = []
+        self._incomplete: set[str] = set()  # the labels of elements with a property that was skipped
         self._folder, self._at = Path(), Origin()
         self._active = ("", "")  # the class and the name that `~` goes on with
 
@@ -120,14 +128,25 @@ class Script:
             self._send(command, [Parameter("", label), *allowed])
 
     def _allowed(self, kind: str, words: list[Parameter]) -> Iterator[Parameter]:
+        label = ".".join(self._active)
         for name, value in self._named(words, engine.properties(kind)):
             if name == "action" and kind not in _SWITCHES:
                 if not value.lower().startswith("n"):  # normalising a load shape does not touch a snapshot
                     self._note(_UNSAFE, f"{name}={value}")
             elif _REACHES_OUT.search(name) or "=" in value:  # as in mult=(file=...)
                 self._note(_UNSAFE, name)
+                self._incomplete.add(label)
+            elif name == "model" and (kind, value.strip()) in _LIBRARY_MODELS:
+                self._account.note(_OWN_MODEL, label)
+                yield Parameter(name, "1")
+            elif kind == "load" and name in _SHAPES and self._would_empty_a_load(value.lower()):
+                self._account.note(_SHAPE_IN_A_FILE, label)
             else:
                 yield Parameter(name, value)
+
+    def _would_empty_a_load(self, shape: str) -> bool:
+        """A shape of actual powers sets the kW of its loads to its own peak."""
+        return f"loadshape.{shape}" in self._incomplete and engine.Element("loadshape", shape).flag("useactual")
 
     def _named(self, words: list[Parameter], known: list[str]) -> Iterator[Parameter]:
         """A value without a name is for the property after the last one."""

@@ -105,8 +105,8 @@ class Tables:
         raise record.bad(step, f"Give it a row in {table}.")
 
     def unread_columns(self, table: str) -> list[str]:
-        """Those that hold something other than zero or false, and that nobody has looked at."""
-        records = self[table]
+        """Those that hold something other than zero or false, in a row in service, and that nobody looked at."""
+        records = [record for record in self[table] if record.values.get("in_service") is not False]
         columns = [column for column in records[0].values if column not in records[0].asked] if records else []
         return [column for column in columns if any(_is_filled(v := r.values.get(column)) and v for r in records)]
 
