@@ -15,13 +15,13 @@ from planets.scheduling.clock.commitments.inheritance import Inheritance
 from planets.scheduling.clock.commitments.issued import still_possible
 from planets.scheduling.clock.commitments.log import stuck_out_of_normal
 from planets.scheduling.clock.commitments.previous import history_of
-from planets.scheduling.clock.dispatch.programme import bare_steps, programme
 from planets.scheduling.clock.master.constraints import Constraints
 from planets.scheduling.clock.notes import notes, unrepaired
 from planets.scheduling.clock.outages.catalogue import Catalogue
 from planets.scheduling.clock.outages.states import StateSearch
 from planets.scheduling.clock.outages.timetable import Scheduled
 from planets.scheduling.clock.problem import ClockProblem
+from planets.scheduling.clock.programme import bare_steps, programme
 from planets.scheduling.clock.reasons import reasons
 from planets.scheduling.clock.search.lns import Search
 from planets.scheduling.clock.unbundled import unbundled

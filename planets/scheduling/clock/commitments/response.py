@@ -16,11 +16,11 @@ from planets.scheduling.clock.commitments.continuation import Continuation
 from planets.scheduling.clock.commitments.course import Course, Timed, merged
 from planets.scheduling.clock.commitments.issued import with_short_times
 from planets.scheduling.clock.commitments.retiming import Terms, retimed
-from planets.scheduling.clock.dispatch.programme import bare_steps
 from planets.scheduling.clock.outages.outage import Outage
 from planets.scheduling.clock.outages.splitting import longest_shift
 from planets.scheduling.clock.outages.states import StateSearch
 from planets.scheduling.clock.outages.timetable import Scheduled, Timetable
+from planets.scheduling.clock.programme import bare_steps
 from planets.switching.errors import NoSafeOrderError
 from planets.words import listing
 

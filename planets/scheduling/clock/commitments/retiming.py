@@ -8,8 +8,8 @@ from ortools.sat.python.cp_model import Domain
 
 from planets.scheduling.budget import Budget
 from planets.scheduling.clock.commitments.course import Course
-from planets.scheduling.clock.dispatch.roster import roster
-from planets.scheduling.clock.dispatch.windows import step_windows
+from planets.scheduling.clock.commitments.step_windows import step_windows
+from planets.scheduling.clock.master.roster import roster
 from planets.scheduling.clock.outages.outage import OPERATIONS, Outage
 from planets.scheduling.clock.outages.timetable import Scheduled, Timetable
 from planets.scheduling.clock.outages.timing import TimingModel, Windows
@@ -43,7 +43,7 @@ def retimed(
     windows = [_windows(*outages[n], moment, terms) for n in recent]
     if any(window.is_empty() for each in windows for window in each.steps):
         return None
-    model = TimingModel(problem, windows, problem.operators, dated=False)
+    model = TimingModel(problem, windows, problem.operators)
     for n, each in enumerate(windows):
         for k, step in enumerate(each.outage.steps):
             if k not in each.operators and (step.action == "release" or not outages[recent[n]][0].upset):

@@ -8,8 +8,8 @@ from itertools import product
 from ortools.sat.python.cp_model import Domain
 
 from planets.plan.timeline import BACK_ON_MINUTES
-from planets.scheduling.clock.dispatch.roster import roster
 from planets.scheduling.clock.master.resources import Resource, Resources, Use
+from planets.scheduling.clock.master.roster import roster
 from planets.scheduling.clock.master.verification import Verification
 from planets.scheduling.clock.outages.outage import Outage, Work
 from planets.scheduling.clock.outages.timetable import Scheduled, Timetable

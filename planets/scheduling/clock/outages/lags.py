@@ -1,6 +1,7 @@
 """What an outage's steps rely on, as time lags between them."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise, permutations
 from math import floor
 from typing import NamedTuple
@@ -44,6 +45,17 @@ def between_jobs(outage: Outage) -> Iterator[Lag]:
             shorter, longer = sorted((one, other), key=lambda job: problem.job(job).duration)
             yield Lag(spans[longer].first, spans[shorter].first, 0)
             yield Lag(spans[shorter].last, spans[longer].last, 0)
+
+
+def direct(lags: Sequence[Lag]) -> list[Lag]:
+    """Without those that follow from two others. The lags run forwards, in order of their later steps."""
+    reached: defaultdict[int, set[int]] = defaultdict(set)
+    direct = []
+    for lag in sorted(lags, key=lambda lag: (lag.then, -lag.first)):
+        if lag.first not in reached[lag.then]:
+            direct.append(lag)
+            reached[lag.then] |= reached[lag.first] | {lag.first}
+    return direct
 
 
 def exactly(first: int, then: int, minutes: int) -> tuple[Lag, Lag]:

@@ -1,6 +1,6 @@
 """An outage: the steps for some jobs, from the normal state back to it, in a safe order but without times."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from planets.scheduling.clock.problem import ClockProblem
 from planets.scheduling.reduction.network import NORMAL, ReducedNetwork, SwitchState
 
 OPERATIONS = ("open", "close", "trip", "connect", "disconnect")
+_HANDING_BACK = ("release", "unearth", "reconnect", "unlock", "close", "disconnect")
 
 
 class Work(NamedTuple):
@@ -68,6 +69,17 @@ class Outage:
             job = self.steps[permit].job
             spans[job] = Span(spans[job].first if job in spans else permit, release)
         return spans
+
+    @cached_property
+    def calls(self) -> list[tuple[str, int]]:
+        """The call to which each step belongs. One person makes it: at a switch or area, before the work or after."""
+        count, handing_back, calls = Counter[str](), dict[str, bool](), []
+        for step in self.steps:
+            subject = f"switch {step.switch}" if step.switch else f"node {step.node}" if step.node else step.job
+            count[subject] += handing_back.get(subject) != (step.action in _HANDING_BACK)
+            handing_back[subject] = step.action in _HANDING_BACK
+            calls.append((subject, count[subject]))
+        return calls
 
     @cached_property
     def states(self) -> dict[int, SwitchState]:

@@ -9,6 +9,7 @@ from ortools.sat.python.cp_model import Domain
 from planets.scheduling.budget import Budget
 from planets.scheduling.clock.outages.lags import Lag, exactly
 from planets.scheduling.clock.outages.outage import Outage, Work
+from planets.scheduling.clock.outages.rounds import list_scheduled
 from planets.scheduling.clock.outages.splitting import Pattern, held_patterns, longest_shift
 from planets.scheduling.clock.outages.states import LOW, MEDIAN, PEAK, WORKING_PEAK, StateSearch
 from planets.scheduling.clock.outages.steps import NO_OPERATOR_IN_TIME, Stage, planned_outage
@@ -19,6 +20,7 @@ from planets.switching.errors import NoSafeOrderError
 
 _USUAL_TEAM, _LARGEST_TEAM = 2, 4  # operators on one outage
 _EFFORT_PER_STEP = 0.001
+_LARGE = 24  # steps
 _WORK_PER_STUDY = 1500  # what sequencing an outage takes, counted as the variables of a model
 
 
@@ -176,10 +178,12 @@ class Study:
         reach += sum(max(lag.minutes, 0) for lag in lags)
         anchor = min(outage.sittings).first
         windows = [Domain(0, 0) if k == anchor else Domain(-reach, reach) for k in range(len(outage.steps))]
-        model = TimingModel(self.problem, [Windows(outage, windows, lags)], team, dated=False)
-        if not (timed := model.solve(self.budget, _EFFORT_PER_STEP * len(outage.steps))):
-            return None
-        return Timetable(outage, [time - timed[0].extent.start for time in timed[0].times], timed[0].operators)
+        listed = list_scheduled(outage, lags, team) if len(outage.steps) > _LARGE else None
+        for rounds in (listed, None) if listed else (None,):
+            model = TimingModel(self.problem, [Windows(outage, windows, lags, rounds=rounds)], team)
+            for timed in model.solve(self.budget, _EFFORT_PER_STEP * len(outage.steps)) or ():
+                return Timetable(outage, [time - timed.extent.start for time in timed.times], timed.operators)
+        return None
 
     def _lags_of_dates(self, outage: Outage) -> Iterator[Lag]:
         """Where the dates of two jobs leave only some distances between their starts."""

@@ -1,12 +1,11 @@
 """The CP-SAT model of some outages' steps: when each is finished, and which operator does it.
 
-It times one outage for the week's model to choose from, and it routes the operators among several.
+It times one outage for the week's model to choose from, or all those that are under way in a replan.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, pairwise
+from itertools import combinations
 from math import ceil, floor
 
 import numpy as np
@@ -14,8 +13,9 @@ from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr, Lin
 
 from planets.network.model import Floats
 from planets.scheduling.budget import Budget
-from planets.scheduling.clock.outages.lags import Lag, between_jobs, deadlines, reliances
+from planets.scheduling.clock.outages.lags import Lag, between_jobs, deadlines, direct, reliances
 from planets.scheduling.clock.outages.outage import Outage
+from planets.scheduling.clock.outages.rounds import Rounds, in_turn
 from planets.scheduling.clock.outages.timetable import Timetable
 from planets.scheduling.clock.problem import ClockProblem
 from planets.scheduling.clock.windows import FAR
@@ -23,8 +23,8 @@ from planets.scheduling.solver import solve
 
 _LOSS_WEIGHT = 5000  # of a minute of the whole loss, against a minute that one step waits for another
 _HASTE = 3
+_WORTH_PRESOLVING = 150  # variables
 _UNITS = 1000  # resources are counted in thousandths
-_HANDING_BACK = ("release", "unearth", "reconnect", "unlock")
 
 StepKey = tuple[int, int]  # the position of an outage in the model, and of a step in the outage
 
@@ -40,25 +40,24 @@ class Windows:
     steps: Sequence[Domain]
     lags: Sequence[Lag] = ()  # further to its own
     operators: Mapping[int, int | None] = field(default_factory=dict)
-    hint: Timetable | None = None
+    rounds: Rounds | None = None  # where it is settled already who does which steps, and in what order
 
 
 class TimingModel:
-    """Least loss, and then least waiting. The loss follows the forecast if the times are `dated`, else its mean."""
+    """Least loss, and then least waiting. The loss is at the mean of the forecast."""
 
-    def __init__(self, problem: ClockProblem, outages: Sequence[Windows], operators: int | None, dated: bool) -> None:
-        self.problem, self.outages, self.operators, self.dated = problem, outages, operators, dated
+    def __init__(self, problem: ClockProblem, outages: Sequence[Windows], operators: int | None) -> None:
+        self.problem, self.outages, self.operators = problem, outages, operators
         self.model = CpModel()
         self.windows = {(n, k): window for n, each in enumerate(outages) for k, window in enumerate(each.steps)}
         self.time = {key: self.model.new_int_var_from_domain(window, "") for key, window in self.windows.items()}
         self._waits: list[LinearExprT] = []
         self._distances = [self._add_lags(n) for n in range(len(outages))]
-        self._teams = self._team_of_each_step()
+        self._calls = self._call_of_each_step()
         self._does = self._add_operators()
         self._add_travel()
         self._add_control()
         self._add_resources()
-        self._add_hint()
 
     def wait(self, first: StepKey, then: StepKey, minutes: int) -> None:
         """Step `then` is finished at least this long after step `first`."""
@@ -71,13 +70,16 @@ class TimingModel:
     def solve(self, budget: Budget, effort: float) -> list[Timetable] | None:
         """None if no timing was found. `effort` is in the solver's own units, so the machine's speed does not count."""
         self.model.minimize(self._loss() + LinearExpr.sum(self._waits))
-        if (values := solve(self.model, budget, budget.left, effort=effort)) is None:
+        presolve = len(self.model.proto.variables) > _WORTH_PRESOLVING
+        if (values := solve(self.model, budget, budget.left, effort=effort, presolve=presolve)) is None:
             return None
 
         def operator(key: StepKey) -> int | None:
-            if (team := self._teams.get(key)) is None or self.operators is None:
-                return self.outages[key[0]].operators.get(key[1], team)
-            return next(o for o, does in self._does[team].items() if isinstance(does, bool) or values[does.index])
+            if rounds := self.outages[key[0]].rounds:
+                return next((o for o, steps in enumerate(rounds) if key[1] in steps), None)
+            if (call := self._calls.get(key)) is None or self.operators is None:
+                return self.outages[key[0]].operators.get(key[1], call)
+            return next(o for o, does in self._does[call].items() if isinstance(does, bool) or values[does.index])
 
         keys = [[(n, k) for k in range(len(each.steps))] for n, each in enumerate(self.outages)]
         return [
@@ -91,8 +93,9 @@ class TimingModel:
         distances = np.where(np.eye(size, dtype=bool), 0, -np.inf)
         if len(each.operators) == size:
             return distances
-        waits = _direct(reliances(each.outage))
-        for first, then, minutes in (*waits, *deadlines(each.outage), *between_jobs(each.outage), *each.lags):
+        waits = direct(reliances(each.outage))
+        lags = (*deadlines(each.outage), *between_jobs(each.outage), *in_turn(each.outage, each.rounds or []))
+        for first, then, minutes in (*waits, *lags, *each.lags):
             # A crew that is at work already may have to wait for its release.
             waits_for_release = then in each.operators and each.outage.steps[then].action == "permit" and minutes < 0
             if not (waits_for_release or (first in each.operators and then in each.operators)):
@@ -103,51 +106,44 @@ class TimingModel:
             distances = np.maximum(distances, distances[:, k, None] + distances[k])
         return distances
 
-    def _team_of_each_step(self) -> dict[StepKey, int]:
-        """Steps that one person does on one call: at a switch or in a work area, before the work or after it."""
-        teams: dict[object, int] = {}
-        team_of = {}
+    def _call_of_each_step(self) -> dict[StepKey, int]:
+        """For the steps whose operator is to be chosen, or is settled."""
+        calls: dict[object, int] = {}
+        call_of = {}
         for n, each in enumerate(self.outages):
-            calls: defaultdict[str, int] = defaultdict(int)
-            last: dict[str, bool] = {}
-            for k, step in enumerate(each.outage.steps):
-                subject = f"switch {step.switch}" if step.switch else f"node {step.node}" if step.node else step.job
-                handing_back = step.action in (*_HANDING_BACK, "close", "disconnect")
-                calls[subject] += last.setdefault(subject, handing_back) != handing_back
-                last[subject] = handing_back
+            for k, call in enumerate(each.outage.calls if each.rounds is None else ()):
                 if each.outage.sites[k] is not None and each.operators.get(k, 0) is not None:
-                    call = (n, k) if k in each.operators else (n, subject, calls[subject])
-                    team_of[n, k] = teams.setdefault(call, len(teams))
-        return team_of
+                    call_of[n, k] = calls.setdefault((n, k) if k in each.operators else (n, call), len(calls))
+        return call_of
 
     def _add_operators(self) -> dict[int, dict[int, IntVar | bool]]:
         """For each call, a literal for each operator who may make it."""
         does: dict[int, dict[int, IntVar | bool]] = {}
-        interchangeable = not any(each.operators or each.hint for each in self.outages)
-        for (n, k), team in self._teams.items() if self.operators is not None else ():
+        interchangeable = not any(each.operators for each in self.outages)
+        for (n, k), call in self._calls.items() if self.operators is not None else ():
             if (settled := self.outages[n].operators.get(k)) is not None:
-                does[team] = {settled: True}
-            elif team not in does:
+                does[call] = {settled: True}
+            elif call not in does:
                 choices = min(self.operators or 0, len(does) + 1) if interchangeable else self.operators or 0
-                does[team] = {operator: self.model.new_bool_var("") for operator in range(choices)}
-                self.model.add_exactly_one(does[team].values())
+                does[call] = {operator: self.model.new_bool_var("") for operator in range(choices)}
+                self.model.add_exactly_one(does[call].values())
         return does
 
     def _add_travel(self) -> None:
         """An operator does one step at a time, and drives from each to the next."""
-        for one, other in combinations(self._teams, 2):
-            teams = self._teams[one], self._teams[other]
-            if (self.operators is None and teams[0] != teams[1]) or (self._is_settled(one) and self._is_settled(other)):
+        for one, other in combinations(self._calls, 2):
+            calls = self._calls[one], self._calls[other]
+            if (self.operators is None and calls[0] != calls[1]) or (self._is_settled(one) and self._is_settled(other)):
                 continue
             travel = self.problem.travel(self._site(one), self._site(other))
             orders = [(a, b, travel + self._minutes(b)) for a, b in ((one, other), (other, one))]
             if any(self._least_gap(a, b) >= gap for a, b, gap in orders):
                 continue
-            in_turn = [self._in_turn(a, b, gap) for a, b, gap in orders if -self._least_gap(b, a) >= gap]
-            if teams[0] == teams[1]:
-                self.model.add_bool_or(in_turn)
-            for operator in self._does[teams[0]].keys() & self._does[teams[1]].keys() if teams[0] != teams[1] else ():
-                self.model.add_bool_or(in_turn).only_enforce_if([self._does[team][operator] for team in teams])
+            either = [self._in_turn(a, b, gap) for a, b, gap in orders if -self._least_gap(b, a) >= gap]
+            if calls[0] == calls[1]:
+                self.model.add_bool_or(either)
+            for operator in self._does[calls[0]].keys() & self._does[calls[1]].keys() if calls[0] != calls[1] else ():
+                self.model.add_bool_or(either).only_enforce_if([self._does[call][operator] for call in calls])
 
     def _in_turn(self, first: StepKey, then: StepKey, gap: int) -> LiteralT:
         literal = self.model.new_bool_var("")
@@ -183,44 +179,17 @@ class TimingModel:
         for pair in problem.case.apart:
             self.model.add_no_overlap([at for job, at in sittings if job in pair])
 
-    def _add_hint(self) -> None:
-        hinted = set()
-        for (n, k), time in self.time.items():
-            if hint := self.outages[n].hint:
-                self.model.add_hint(time, hint.times[k])
-                if (
-                    (team := self._teams.get((n, k))) in self._does
-                    and team not in hinted
-                    and not self._is_settled((n, k))
-                ):
-                    hinted.add(team)
-                    for operator, does in self._does[team].items():
-                        self.model.add_hint(does, operator == hint.operators[k])
-
     def _loss(self) -> LinearExprT:
-        """Piecewise linear in the times at which supply is cut and restored."""
-        terms: list[tuple[LinearExprT, float]] = []
-        whole = 0.0
-        for n, each in enumerate(self.outages):
-            for (cut, back), sections in each.outage.interruptions.items():
-                if rate := self.problem.loss.mean_rate(sections):
-                    whole += rate
-                    for key, sign in (((n, back), 1), ((n, cut), -1)):
-                        slopes = self._slopes(key, sections) if self.dated else [(self.time[key], rate)]
-                        terms += [(minutes, sign * slope) for minutes, slope in slopes]
-        return LinearExpr.sum([round(_LOSS_WEIGHT * slope / whole) * minutes for minutes, slope in terms])
-
-    def _slopes(self, key: StepKey, sections: Iterable[int]) -> list[tuple[LinearExprT, float]]:
-        """The loss until a step: a rate for its time, and a change of rate for its time past each later period."""
-        demand, window, time = self.problem.demand, self.windows[key], self.time[key]
-        periods = range(demand.period_at(window.min()), demand.period_at(window.max()) + 1)
-        rates = self.problem.loss.rates(sections)
-        slopes: list[tuple[LinearExprT, float]] = [(time, rates[periods[0]])]
-        for before, period in pairwise(periods):
-            past = self.model.new_int_var(0, window.max() - int(demand.edges[period]), "")
-            self.model.add_max_equality(past, [time - int(demand.edges[period]), 0])
-            slopes.append((past, rates[period] - rates[before]))
-        return slopes
+        rates = {
+            (n, span): self.problem.loss.mean_rate(sections)
+            for n, each in enumerate(self.outages)
+            for span, sections in each.outage.interruptions.items()
+        }
+        whole = sum(rates.values()) or 1.0
+        return LinearExpr.weighted_sum(
+            [self.time[n, back] - self.time[n, cut] for n, (cut, back) in rates],
+            [round(_LOSS_WEIGHT * rate / whole) for rate in rates.values()],
+        )
 
     def _least_gap(self, first: StepKey, then: StepKey) -> float:
         by_windows = self.windows[then].min() - self.windows[first].max()
@@ -234,14 +203,3 @@ class TimingModel:
 
     def _site(self, key: StepKey) -> int | None:
         return self.outages[key[0]].outage.sites[key[1]]
-
-
-def _direct(lags: Sequence[Lag]) -> list[Lag]:
-    """Without those that follow from two others. The lags run forwards, in order of their later steps."""
-    reached: defaultdict[int, set[int]] = defaultdict(set)
-    direct = []
-    for lag in sorted(lags, key=lambda lag: (lag.then, -lag.first)):
-        if lag.first not in reached[lag.then]:
-            direct.append(lag)
-            reached[lag.then] |= reached[lag.first] | {lag.first}
-    return direct

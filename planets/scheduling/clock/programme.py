@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from planets.plan.model import Step
-from planets.scheduling.clock.dispatch.roster import roster
+from planets.scheduling.clock.master.roster import roster
 from planets.scheduling.clock.master.verification import Verification
 from planets.scheduling.clock.outages.timetable import Scheduled
 from planets.scheduling.clock.problem import ClockProblem, is_trip

@@ -1,1 +1,0 @@
-"""From outages with their starts to steps with their operators."""
