@@ -53,7 +53,7 @@ class Bound:
         return sections
 
     def _loss(self, measure: Measure) -> float:
-        loss, by_longest, more = Loss(self.problem.demand, measure), defaultdict(list), 0.0
+        loss, by_longest, more = Loss(self.problem.demand, measure), defaultdict[str, list[int]](list), 0.0
         for jobs, sections in self._sections.items():
             by_longest[jobs[0]] += sections
             if (longer := self._least_time_dead(jobs) - self._least_time_dead(jobs[:1])) > 0:
@@ -178,7 +178,7 @@ class Bound:
     def _minutes_by_period(self, minutes: Domain) -> Floats:
         ends = [end for interval in intervals_of(minutes) for end in interval] or [0, 0]
         so_far = np.cumsum([0, *(np.diff(ends) * np.resize([1, 0], len(ends) - 1))])
-        return np.diff(np.interp(self.problem.demand.edges, ends, so_far))
+        return np.asarray(np.diff(np.interp(self.problem.demand.edges, ends, so_far)))
 
     def _periods(self, minutes: Domain) -> Mask:
         return np.asarray(self._minutes_by_period(minutes) > 0)

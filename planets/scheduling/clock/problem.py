@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime, time
+from datetime import date, datetime
 from functools import cached_property, lru_cache
 from math import ceil, floor
 
@@ -124,7 +124,7 @@ class ClockProblem:
         if not (days := self.settings.notice_days):
             return -FAR
         last_clear_day = np.busday_offset(self.planned_on, days, roll="backward")
-        return round(self.horizon.minute(datetime.combine((last_clear_day + 1).item(), time(0))))
+        return round(self.horizon.minute(datetime.fromisoformat(str(last_clear_day + 1))))
 
     @cached_property
     def precedences(self) -> dict[tuple[str, str], bool]:

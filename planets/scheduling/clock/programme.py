@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from planets.plan.model import Step
+from planets.scheduling.clock.figures import with_figures
 from planets.scheduling.clock.master.roster import roster
 from planets.scheduling.clock.master.verification import Verification
 from planets.scheduling.clock.outages.timetable import Scheduled
@@ -15,13 +16,14 @@ def programme(verification: Verification, schedule: Sequence[Scheduled], done: S
     """`done` are the steps before a replan. They stay as they are."""
     problem = verification.problem
     worded, operators = verification.worded(schedule), roster(problem, schedule) or {}
-    steps = []
+    steps, stale = [*done], set[int]()
     for each, k in _in_order(schedule):
         if each.time(k) >= problem.now:
             step, operator = worded.get((each, k), each.outage.steps[k]), operators.get((each, k))
             by = f"operator {operator + 1}" if operator is not None else "protection" if is_trip(step) else "control"
+            stale |= set() if (each, k) in worded else {len(steps)}
             steps.append(replace(step, time=problem.horizon.time(each.time(k)), by=by))
-    return with_precautions(problem.case, [*done, *steps], len(done))
+    return with_precautions(problem.case, list(with_figures(problem.case, steps, stale)), len(done))
 
 
 def bare_steps(problem: ClockProblem, schedule: Sequence[Scheduled]) -> list[Step]:

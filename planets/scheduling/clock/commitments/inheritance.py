@@ -14,7 +14,7 @@ from planets.scheduling.clock.commitments.previous import courses_of, with_other
 from planets.scheduling.clock.commitments.response import Responder
 from planets.scheduling.clock.outages.outage import OPERATIONS
 from planets.scheduling.clock.outages.states import StateSearch
-from planets.scheduling.clock.outages.timetable import Scheduled
+from planets.scheduling.clock.outages.timetable import Scheduled, Timetable
 from planets.scheduling.clock.problem import is_trip
 from planets.switching.errors import NoSafeOrderError
 from planets.words import listing
@@ -81,7 +81,7 @@ class Inheritance:
             for job in problem.week.jobs
             if job.fault and job.id not in known and job.earliest < problem.horizon.minutes
         )
-        timetables = []
+        timetables: list[Timetable] = []
         for moment in sorted({problem.now, *(minute for minute, _ in faults if minute > problem.now)}):
             for minute, fault in faults:
                 if max(minute, problem.now) == moment:

@@ -105,7 +105,7 @@ class WeekModel(LexicographicModel):
             self.model.at_most_one([self.chosen[each], *others])
 
     def _resources_within_capacity(self) -> None:
-        uses = defaultdict(list)
+        uses = defaultdict[Resource, list[tuple[int, int, float, Scheduled]]](list)
         for each in self.chosen:
             for resource, own in self.constraints.resources.uses(each.timetable).items():
                 uses[resource] += [(each.start + start, each.start + end, units, each) for start, end, units in own]

@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from planets.network.model import Floats
 from planets.scheduling.clock.outages.timetable import Scheduled
-from planets.scheduling.clock.problem import ClockProblem, operator_of
+from planets.scheduling.clock.problem import ClockProblem, operator_of, whole
 
 Roster = dict[tuple[Scheduled, int], int]  # the operator, from 0, of each step that needs one
 
@@ -73,7 +73,7 @@ def _clusters(problem: ClockProblem, tasks: Sequence[_Task]) -> Iterator[Sequenc
     """Parted wherever there is time to drive anywhere, so that no round limits the next."""
     sites = sorted({task.site for task in tasks})
     longest = 2 * max((problem.travel(sites[0], site) for site in sites), default=0)
-    longest = max(longest, problem.settings.travel_minutes, 120)
+    longest = max(longest, whole(problem.settings.travel_minutes), 120)
     starts = np.minimum.accumulate([task.start for task in reversed(tasks)])[::-1]
     cuts = [k for k in range(1, len(tasks)) if starts[k] - tasks[k - 1].end > longest]
     return (tasks[first:end] for first, end in zip([0, *cuts], [*cuts, len(tasks)], strict=True) if first < end)

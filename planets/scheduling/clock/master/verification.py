@@ -59,7 +59,7 @@ class Verification:
                 ]
                 culprits = [pair for pair in pairs if self._carried_out(pair) is None]
                 self._apart |= {frozenset(each.outage for each in pair): True for pair in culprits or pairs}
-                yield from culprits or [group]
+                yield from culprits if culprits else [group]
 
     def passes(self, scheduled: Scheduled) -> bool:
         """Were it the only outage."""
@@ -124,7 +124,9 @@ class Verification:
         jobs = isolations(problem, outage.secured_before(run), outage.secured_after(run))
         demands = problem.demand.net_kva(problem.demand.factors[rows])
         try:
-            judged = problem.sequencer.follow(*map(self.grid.to_state, (before, after)), demands, steps, jobs)
+            judged = problem.sequencer.follow(
+                self.grid.to_state(before), self.grid.to_state(after), demands, steps, jobs
+            )
         except NoSafeOrderError:
             return None
         brief_since = None

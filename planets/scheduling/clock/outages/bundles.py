@@ -44,7 +44,7 @@ class _Estimate:
         self._unit_of = {work: unit for unit in dead for work in unit}
         self._windows = {work.job: problem.window(work.job) for work in self._unit_of}
         self._shift = {work.job: longest_shift(problem, work.job) for work in self._unit_of}
-        cut_by, sections = defaultdict(set), defaultdict(list)
+        cut_by, sections = defaultdict[int, set[Work]](set), defaultdict(list)
         for unit, own in dead.items():
             for section in own:
                 cut_by[section] |= unit

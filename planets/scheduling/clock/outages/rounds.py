@@ -99,7 +99,8 @@ class _ListScheduler:
         sorter, ready = TopologicalSorter(self.before), list[int]()
         sorter.prepare()
         while ready := [*ready, *sorter.get_ready()]:
-            choices = [choice for k in ready for choice in self._choices(k, earliest[k])]
+            earths = [k for k in ready if outage.steps[k].action == "earth"]  # each follows its test at once
+            choices = [choice for k in earths or ready for choice in self._choices(k, earliest[k])]
             soon = min(choice.time for choice in choices) + _LOOK_AHEAD
             k, operator, self.times[k], _ = min(
                 (choice for choice in choices if choice.time <= soon),

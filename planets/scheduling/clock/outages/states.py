@@ -96,7 +96,7 @@ def _levels(problem: ClockProblem) -> Floats:
     np.add.at(kw, np.searchsorted(demand.profiles, [n.gen_profile for n in nodes]), [-n.gen_kw for n in nodes])
 
     def heaviest(rows: Sequence[int]) -> Floats:
-        return np.where(kw >= 0, demand.factors[rows].max(axis=0), demand.factors[rows].min(axis=0))
+        return np.asarray(np.where(kw >= 0, demand.factors[rows].max(axis=0), demand.factors[rows].min(axis=0)))
 
     working = reduce(Domain.union_with, (problem.window(job.id) for job in problem.week.jobs), NEVER)
     working = problem.remaining if working.is_empty() else working

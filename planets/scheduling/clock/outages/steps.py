@@ -129,8 +129,11 @@ def operations(
 
 def isolations(problem: ClockProblem, before: frozenset[str], after: frozenset[str]) -> Isolations:
     areas = problem.case.areas
-    parts = (after - before, before - after, before & after)
-    return Isolations(0, *({job: areas[job] for job in sorted(jobs) if job in areas} for jobs in parts))
+    starting, ending, going_on = (
+        {job: areas[job] for job in sorted(jobs) if job in areas}
+        for jobs in (after - before, before - after, before & after)
+    )
+    return Isolations(0, starting, ending, going_on)
 
 
 def _largest_cut_last(problem: ClockProblem, state: SwitchState, steps: Sequence[Step]) -> Iterator[Step]:

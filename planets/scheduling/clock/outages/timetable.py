@@ -103,7 +103,7 @@ class Timetable:
             yield Rule("risk"), ANY_TIME if problem.customers_at_risk(outage.jobs) <= most else NEVER
         for pair in problem.case.together:
             if len(present := outage.jobs.keys() & pair) == 1:
-                yield Rule("together", *set(pair) - present), NEVER
+                yield Rule("together", min(set(pair) - present)), NEVER
         for span in outage.sittings:
             job = outage.steps[span.first].job
             yield Rule("hours", job), fitting(problem.shifts(job), *self.between(span))

@@ -23,6 +23,7 @@ from planets.scheduling.solver import solve
 
 _LOSS_WEIGHT = 5000  # of a minute of the whole loss, against a minute that one step waits for another
 _HASTE = 3
+_AT_ONCE = 200  # an area that is tested dead is earthed straight away
 _WORTH_PRESOLVING = 150  # variables
 _UNITS = 1000  # resources are counted in thousandths
 
@@ -101,7 +102,9 @@ class TimingModel:
             if not (waits_for_release or (first in each.operators and then in each.operators)):
                 self.wait((n, first), (n, then), minutes)
                 distances[first, then] = max(distances[first, then], minutes)
-        self._waits += [self.time[n, then] - self.time[n, first] for first, then, _ in waits]
+        for first, then, _ in waits:
+            weight = _AT_ONCE if each.outage.steps[first].action == "test" else 1
+            self._waits.append(weight * (self.time[n, then] - self.time[n, first]))
         for k in range(size):
             distances = np.maximum(distances, distances[:, k, None] + distances[k])
         return distances
@@ -172,14 +175,14 @@ class TimingModel:
                     )
         for resource, capacity in problem.capacities.items():
             if users := [(at, units) for job, at in sittings if (units := problem.needs(job).get(resource))]:
-                units = [floor(_UNITS * units) for _, units in users]
+                demands = [floor(_UNITS * units) for _, units in users]
                 if (excess := sum(problem.needs(job).get(resource, 0) for job in under_way) - capacity) > 0:
                     capacity += excess  # work under way goes on, even if crews were withdrawn
-                self.model.add_cumulative([at for at, _ in users], units, ceil(_UNITS * capacity))
+                self.model.add_cumulative([at for at, _ in users], demands, ceil(_UNITS * capacity))
         for pair in problem.case.apart:
             self.model.add_no_overlap([at for job, at in sittings if job in pair])
 
-    def _loss(self) -> LinearExprT:
+    def _loss(self) -> LinearExpr:
         rates = {
             (n, span): self.problem.loss.mean_rate(sections)
             for n, each in enumerate(self.outages)
@@ -193,7 +196,8 @@ class TimingModel:
 
     def _least_gap(self, first: StepKey, then: StepKey) -> float:
         by_windows = self.windows[then].min() - self.windows[first].max()
-        return max(by_windows, self._distances[first[0]][first[1], then[1]]) if first[0] == then[0] else by_windows
+        by_lags = self._distances[first[0]][first[1], then[1]] if first[0] == then[0] else -FAR
+        return float(max(by_windows, by_lags))
 
     def _is_settled(self, key: StepKey) -> bool:
         return key[1] in self.outages[key[0]].operators
