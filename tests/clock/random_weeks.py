@@ -70,7 +70,7 @@ def disturbed(case, plan, seed):
         [*week.log],
     )
     time_of = case.horizon.time
-    last = [(step, at) for step, at in zip(steps, minutes, strict=True) if plan.now <= at < now][-1:]
+    last = [(step, at) for step, at in zip(steps, minutes, strict=True) if max(plan.now, now - 240) <= at < now][-1:]
     at_work = [id for id, own in plan.sittings.items() if any(s.start < time_of(now) <= s.end for s in own)]
     for mishap in dice.sample(
         ["fault", "fault", "overrun", "late", "stuck", "cancelled", "missed", "new"], dice.pick(1, 2)

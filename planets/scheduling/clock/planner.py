@@ -125,10 +125,11 @@ class _Planner:
 
 
 def _barred(case: Case, previous: Plan | None) -> dict[str, str]:
+    for_faults = {switch for job in case.week.jobs if job.fault for switch in case.areas[job.id].border}
     barred = {
         switch: f"{switch} may not break load, and no other switch can take the load off it first. "
         "Correct its kind, or add the breaker that protects it to the network."
-        for switch in inoperable(case.network, case.week.settings)
+        for switch in inoperable(case.network, case.week.settings) - for_faults
     }
     stuck = {entry.switch for entry in case.week.log if entry.action == "stuck"}
     for switch in sorted(stuck - (stuck_out_of_normal(case, previous) if previous else set())):

@@ -37,7 +37,7 @@ class ClockProblem:
         self.demand = Demand(self.grid)
         self.measure = _measure(case)
         self.loss = Loss(self.demand, self.measure)
-        self.sequencer = Sequencer(case.network, self.settings, self.week.generators, case.load_flow)
+        self.sequencer = Sequencer.of(case)
         self.sites = Sites(case.network, self.week)
         self.travel = lru_cache(maxsize=None)(self._travel)
         self.capacities = {resource.id: resource.capacity for resource in self.week.resources}

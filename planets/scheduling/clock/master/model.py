@@ -109,8 +109,8 @@ class WeekModel(LexicographicModel):
         for each in self.chosen:
             for resource, own in self.constraints.resources.uses(each.timetable).items():
                 uses[resource] += [(each.start + start, each.start + end, units, each) for start, end, units in own]
-        for resource, own in uses.items():
-            for active, room in self._peaks(resource, own):
+        for resource, held in uses.items():
+            for active, room in self._peaks(resource, held):
                 most: dict[Work, float] = {}
                 for each, units in active.items():
                     most[each.outage.works[0]] = max(units, most.get(each.outage.works[0], 0))

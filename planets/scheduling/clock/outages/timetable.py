@@ -18,6 +18,7 @@ from planets.scheduling.clock.problem import is_trip
 from planets.scheduling.clock.windows import ANY_TIME, FAR, NEVER, common, fitting, without
 from planets.scheduling.reduction.network import NORMAL
 from planets.week.horizon import Interval
+from planets.week.model import OPERATOR
 
 
 class Rule(NamedTuple):
@@ -96,7 +97,9 @@ class Timetable:
 
     def starts_by_rule(self) -> Iterator[tuple[Rule, Domain]]:
         outage, problem = self.outage, self.outage.problem
-        yield Rule("horizon"), fitting(problem.remaining, *self.extent)
+        under_way = self.issued and self.extent.start < problem.now  # its first step has begun, and is not finished
+        first = problem.now if under_way else self.extent.start
+        yield Rule("horizon"), fitting(problem.remaining, first, self.extent.end)
         if (hours := problem.settings.max_outage_hours) is not None:
             yield Rule("max_outage_hours"), ANY_TIME if self.longest_outage <= 60 * hours else NEVER
         if (most := problem.settings.max_customers_at_risk) is not None:
@@ -108,7 +111,7 @@ class Timetable:
             job = outage.steps[span.first].job
             yield Rule("hours", job), fitting(problem.shifts(job), *self.between(span))
         by_hand = (self.during(Span(k, k)) for steps in self.rounds for k in steps)
-        yield Rule("operator"), common(fitting(problem.operator_hours, *each) for each in by_hand)
+        yield Rule("operator"), common(fitting(problem.hours.get(OPERATOR, ANY_TIME), *each) for each in by_hand)
         for work in outage.works:
             first, last = self.between(outage.jobs[work.job])
             yield Rule("dates", work.job), fitting(problem.dates(work.job), first, last)
