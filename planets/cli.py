@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from planets.commands import Exit, check, contingencies, convert, flow, new, plan, reconfigure, replan, serve
+from planets.commands import Exit, check, compare, contingencies, convert, flow, new, plan, reconfigure, replan, serve
 from planets.errors import InputError, NoPlanError
 from planets.words import printable
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _command in (new, check, plan, replan, serve, flow, contingencies, reconfigure, convert):
+for _command in (new, check, plan, replan, compare, serve, flow, contingencies, reconfigure, convert):
     app.command(_command.__name__.rpartition(".")[2])(_command.run)
 
 
