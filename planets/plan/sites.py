@@ -14,6 +14,7 @@ _AT_THE_JOB = ("test", "earth", "permit", "release", "unearth")
 _AT_A_NODE = ("isolate", "reconnect", "connect", "disconnect")
 _EARTH_KM = 6371.0
 _WIDEST_KM = 500  # no distribution network is wider, so larger figures are metres
+_WIDE_KM, _OHM_PER_KM = 100, 0.4
 _WIDEST_DEGREES = 3
 
 
@@ -67,4 +68,15 @@ def guess_map_units(network: Network) -> MapUnits | None:
     east, north = max(map(abs, xs)), max(map(abs, ys))
     if east <= 180 and north <= 90 and width < _WIDEST_DEGREES and max(east, north) > 5 * width + 1:
         return "degrees"
-    return "m" if width > _WIDEST_KM or max(east, north) > 20_000 else "km"
+    is_diagram = width > _WIDE_KM and _is_drawn_far_too_long(network)
+    return "m" if width > _WIDEST_KM or max(east, north) > 20_000 or is_diagram else "km"
+
+
+def _is_drawn_far_too_long(network: Network) -> bool:
+    """Whether, by their impedance, its lines' lengths on the map are nearer to metres than to kilometres."""
+    drawn = ohms = 0.0
+    for line in network.branches:
+        a, b = network.node(line.from_node), network.node(line.to_node)
+        if a.kv == b.kv and not (line.zero_impedance or a.x is None or a.y is None or b.x is None or b.y is None):
+            drawn, ohms = drawn + hypot(a.x - b.x, a.y - b.y), ohms + hypot(line.r_ohm, line.x_ohm)
+    return drawn > sqrt(1000) * ohms / _OHM_PER_KM

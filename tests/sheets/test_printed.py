@@ -11,19 +11,22 @@ import icalendar
 import openpyxl
 import pytest
 
+from planets.network.equipment import Capacitor
 from planets.report import wording
 from planets.report.calendar_file import plan_calendar
 from planets.report.digest import digest
 from planets.report.page import plan_page
 from planets.report.page.assets import templates
 from planets.report.sheets import printed_sheets
+from planets.report.sheets.hazards import hazards
 from planets.report.sheets.shapes import EARTH
 from planets.report.wording.paperwork import paperwork
 from planets.report.workbook import plan_workbook
 from planets.week.horizon import Horizon
-from tests.clock_cases import SPUR_JOB, SPUR_STEPS, START, clock_case, clock_plan, spur
-from tests.report.weeks import hostile_week, replanned_week
-from tests.sheets.cases import bundled, faulted, held
+from tests.clock_cases import SPUR_JOB, SPUR_STEPS, START, clock_case, clock_plan, job, spur
+from tests.report.weeks import edited, hostile_week, replanned_week
+from tests.sheets.cases import bundled, faulted, held, quick_case, signed, spur_outage
+from tests.support import line, network_of, switch
 from tests.switching.test_random import week
 
 
@@ -174,3 +177,18 @@ def test_a_fault_is_not_short_notice():
     facts = digest(case, plan, previous)
     late = {cut.notice.node for cut in facts.changes.new_cuts if wording.is_short_notice(facts, cut)}
     assert late == {"e"}  # cut again on Tuesday, for the job that the crew was recalled from
+
+
+def test_a_place_deep_in_its_area_is_named_and_a_capacitor_bank_is_a_hazard():
+    """Each of n1 to n6 generates, so the way to the place is too long to draw node by node."""
+    branches = [switch("S", "SUB", "n0"), *(line(f"L{k}", f"n{k - 1}", f"n{k}") for k in range(1, 7))]
+    network = edited(network_of(branches, {"n6": 50}), **{f"n{k}": {"gen_kw": 1} for k in range(1, 7)})
+    case = quick_case([job("J", "L6", 2)], network)
+    isolate, reconnect = (";".join(f"{at} n{k} J" for k in range(1, 7)) for at in ("08:00 isolate", "10:00 reconnect"))
+    text = spur_outage("J", "S", "08:00", "10:00")
+    text = text.replace("08:00 test", f"{isolate}; 08:00 test").replace("10:00 unlock", f"{reconnect}; 10:00 unlock")
+    facts = digest(case, signed(case, text))
+    (sheet,) = printed_sheets(facts)
+    assert ("L6",) in [label.lines for label in sheet.diagrams[0].labels]
+    with_bank = replace(case, network=replace(network, capacitors=(Capacitor("C", "n2", 300),)))
+    assert "The capacitors at n2 keep a charge." in " ".join(hazards(with_bank, sheet.sheet, 2))

@@ -99,7 +99,10 @@ class _Diagram:
             last, y = y, y + _ROW
         self.drawing.busbar(x, top, last, GREY if self.worked_on.isdisjoint(bus.nodes) else WORK)
         name = self.network.nodes[bus.nodes[0]].id + f" +{len(bus.nodes) - 1}" * bool(bus.nodes[1:])
-        self.drawing.text(name, (x, top - 8), min(pitch - 4, 96), hang=1)
+        merged = (place for place in sorted(self.places) if set(bus.nodes) >= set(place_nodes(self.network, place)))
+        if within := [place for place in merged if place != self.network.nodes[bus.nodes[0]].id]:
+            self.drawing.text(", ".join(within), (x, top - 19), min(pitch - 4, 96), hang=1, most_lines=1, bold=True)
+        self.drawing.text(name, (x, top - 8), min(pitch - 4, 96), hang=1, most_lines=1 if within else 2)
 
     def _line(self, b: int | None, x1: float, x2: float, y: float) -> None:
         branch = None if b is None else self.network.branches[b]

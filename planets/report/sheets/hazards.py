@@ -17,7 +17,8 @@ def hazards(case: Case, sheet: SwitchingSheet, rules: int) -> Iterator[str]:
     yield from _live_sides(sheet)
     network, areas = case.network, [case.areas[job] for job in sheet.jobs if job in case.areas]
     nodes = [network.nodes[n] for n in sorted({n for area in areas for n in area.nodes})]
-    if capacitors := [node.id for node in nodes if node.shunt_kvar < 0]:
+    banks = {bank.node for bank in network.capacitors if bank.kvar > 0}
+    if capacitors := [node.id for node in nodes if node.shunt_kvar < 0 or node.id in banks]:
         yield f"The capacitors at {in_full(capacitors)} keep a charge. Let them discharge before earthing."
     if locked := sorted({switch for area in areas for switch in area.locked_inside}):
         yield f"{in_full(locked)} may not be operated, so the isolation lies at the next switches out."

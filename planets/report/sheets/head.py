@@ -29,8 +29,11 @@ def title(sheet: SwitchingSheet) -> str:
 
 
 def standing(sheet: SwitchingSheet, new_steps: AbstractSet[int]) -> str:
-    marked = sheet.change == "revised" and not new_steps.isdisjoint(sheet.steps)
-    return _STANDING.get(sheet.change, "") + ' The steps that differ are marked "new".' * marked
+    if sheet.change != "revised":
+        return _STANDING.get(sheet.change, "")
+    if new_steps.isdisjoint(sheet.steps):
+        return f"{_STANDING['revised']} No step is new: read its head, and what each step waits for."
+    return f'{_STANDING["revised"]} The steps that differ are marked "new".'
 
 
 def particulars(digest: Digest, sheet: SwitchingSheet) -> list[tuple[str, str]]:

@@ -38,6 +38,7 @@ def remarks(facts: JobFacts) -> str:
         "Still isolated after the week.": facts.outlasts_week,
         f"In {len(facts.sittings)} sittings.": len(facts.sittings) > 1,
         "Fixed date.": job.fixed is not None,
+        "Marked as approved.": job.approved,
         "Customers notified.": job.notified,
     }
     return " ".join(remark for remark, applies in found.items() if applies)
