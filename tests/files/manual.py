@@ -8,7 +8,7 @@ from planets.files.units import unit_name
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "tables.md"
-MARK = "<!-- The rest is generated from planets/files/tables/columns.py by: python -m tests.files.manual -->"
+MARK = "<!-- The rest is generated from planets/files/tables/columns/ by: python -m tests.files.manual -->"
 
 
 def markdown(*rows):
@@ -47,6 +47,8 @@ def page():
         ("filled rows of a table, and so nodes or branches", f"{limits.ROWS:,}"),
         ("the rectangle from A1 that holds a sheet's values", f"{limits.CELLS:,} cells"),
         ("jobs", f"{limits.JOBS:,}"),
+        ("jobs on the clock", f"{limits.CLOCK_JOBS:,}"),
+        ("days on the clock", f"{limits.DAYS:,}"),
         ("slots of a week, or of a job", f"{limits.SLOTS:,}"),
         ("a number", "the range given for its column"),
         ("a profile's factor", f"{columns.FACTOR.high:,.0f}"),
