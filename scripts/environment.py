@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import shutil
 import subprocess
 import sys
 import venv
@@ -24,11 +25,13 @@ def run(*arguments: str, extra: str = "", lowest: bool = False) -> int:
     installed = folder / f"installed-{extra or 'base'}-{recipe}"
     if not installed.exists():
         print(f"Installing into {folder}. This is done once, and takes a minute or two.", flush=True)
-        venv.create(folder, with_pip=True)
+        uv = shutil.which("uv")  # several times as quick as pip
+        venv.create(folder, with_pip=not uv)
         wanted = ["-e", f".[{extra}]" if extra else ".", *(lowest_versions() if lowest else ())]
-        pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-        if subprocess.call([*pip, *wanted], cwd=ROOT):
-            sys.exit("The installation failed; pip's message is above.")
+        pip = [python, "-m", "pip", "install", "--disable-pip-version-check"]
+        install = [uv, "pip", "install", "--python", python] if uv else pip
+        if subprocess.call([*install, "--quiet", *wanted], cwd=ROOT):
+            sys.exit("The installation failed; the installer's message is above.")
         installed.touch()
     return subprocess.call([python, *arguments], cwd=ROOT)
 
