@@ -3,10 +3,8 @@
 import os
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
-from threading import Event, Lock
-from typing import Any
+from threading import Event
 
 # The reproducible clock counts work. These bring it roughly into line with a real one.
 SECONDS_PER_SOLVER_UNIT = 3.0
@@ -31,14 +29,12 @@ class Budget:
     stop: Event = field(default_factory=Event)
     on_tick: Callable[[], None] = lambda: None
     reserve: float = field(default=0.0, init=False)  # seconds that are not to be spent yet
-    _turn: "Lock | None" = field(default=None, init=False)  # held by the one of two searches that runs Python
-    _ended: Callable[[], bool] = field(default_factory=lambda: bool, init=False)
     _began: float = field(default_factory=time.monotonic, init=False)
     _work: float = field(default=0.0, init=False)
 
     @property
     def workers(self) -> int:
-        return 1 if self.reproducible else max(usable_cores() // (2 if self._turn else 1), 1)
+        return 1 if self.reproducible else usable_cores()
 
     @property
     def wall_seconds(self) -> float:
@@ -50,7 +46,7 @@ class Budget:
 
     @property
     def left(self) -> float:
-        if self.stop.is_set() or self._ended() or (self.strict and self.wall_seconds >= self.seconds - self.reserve):
+        if self.stop.is_set() or (self.strict and self.wall_seconds >= self.seconds - self.reserve):
             return 0.0
         return max(self.seconds - self.reserve - self.spent, 0.0)
 
@@ -61,39 +57,6 @@ class Budget:
     def afterwards(self, seconds: float) -> "Budget":
         """A budget for finishing off, which a request to stop does not cut short."""
         return replace(self, seconds=seconds, stop=Event())
-
-    def side_by_side(self, one: Callable[[], None], other: Callable[[], None], until: Callable[[], bool]) -> None:
-        """Run two searches on half of the workers each, until one ends or `until` holds.
-
-        They take turns, and change only where one waits for the solver. So what they share needs no further lock.
-        """
-        turn, over = Lock(), Event()
-
-        def run(search: Callable[[], None]) -> None:
-            try:
-                with turn:
-                    search()
-            finally:
-                over.set()
-
-        self._turn, self._ended = turn, lambda: over.is_set() or until()
-        try:
-            with ThreadPoolExecutor(max_workers=1) as pool:
-                second = pool.submit(run, other)
-                run(one)
-            second.result()
-        finally:
-            self._turn, self._ended = None, bool
-
-    def wait(self, solving: Future[Any], seconds: float) -> bool:
-        """Whether the solver has finished within this time. Meanwhile it is the other search's turn."""
-        if not (turn := self._turn):
-            return bool(wait([solving], seconds).done)
-        turn.release()
-        try:
-            return bool(wait([solving], seconds).done)
-        finally:
-            turn.acquire()
 
     def charge(self, variables: int, solver_units: float = 0.0) -> None:
         """Count the work of building a model, and of solving it."""

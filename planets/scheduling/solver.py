@@ -26,18 +26,23 @@ class Outcome:
         return self.bound == inf
 
 
-def minimise(model: BooleanModel, objective: Terms, budget: Budget, seconds: float, gap: float = 0.0) -> Outcome:
-    """It may stop once it is within `gap` of its bound, as a share."""
+def minimise(
+    model: BooleanModel, objective: Terms, budget: Budget, seconds: float, gap: float = 0.0, least: float = -inf
+) -> Outcome:
+    """It may stop once it is within `gap` of its bound, as a share, or once it is down to `least`."""
     row = Row.of(objective, tops=model.tops)
     model.aim(row)
     until = budget.spent + seconds
     workers = budget.workers if len(model.hint) > _SMALL_MODEL else 1
     run = _Run(model.cp, budget, seconds, f"{_portfolio(workers)} relative_gap_limit: {gap}")
+    run.enough = least / row.unit + 1e-6
     if run.finish() == cp_model.INFEASIBLE:  # presolve, and several workers, have both been known to say so wrongly
         run = _Run(model.cp, budget, max(until - budget.spent, 0.1), f"{_portfolio(1)} cp_model_presolve: false")
         run.finish()
     if run.status == cp_model.INFEASIBLE:
         return Outcome([], inf, proven=True)
+    if run.solutions and total(objective, run.solutions[0]) <= least + 1e-6:
+        return Outcome(run.solutions, least, proven=True)
     # An interrupted search has been known to report an optimum.
     if run.status == cp_model.OPTIMAL and budget.left and not gap:
         return Outcome(run.solutions, total(objective, run.solutions[0]), proven=True)
@@ -74,6 +79,7 @@ class _Run(cp_model.CpSolverSolutionCallback):
         self._model, self._budget = model, budget
         self.solver, self.status = cp_model.CpSolver(), cp_model.UNKNOWN
         self.solutions: list[Values] = []
+        self.enough = -inf  # an objective value at which to stop
         seconds = max(min(seconds, budget.left), 0.0)
         if budget.reproducible:
             self.solver.parameters.max_deterministic_time = seconds / SECONDS_PER_SOLVER_UNIT
@@ -85,6 +91,8 @@ class _Run(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self.solutions = [list(self.response_proto.solution), *self.solutions[:2]]
+        if self.objective_value <= self.enough:
+            self.stop_search()
 
     def finish(self) -> cp_model.CpSolverStatus:
         budget, solver = self._budget, self.solver
@@ -94,7 +102,7 @@ class _Run(cp_model.CpSolverSolutionCallback):
         with ThreadPoolExecutor(max_workers=1) as pool:
             running = pool.submit(solver.solve, self._model, self)
             try:
-                while not budget.wait(running, 0.1) and budget.left:
+                while not wait([running], timeout=0.1).done and budget.left:
                     budget.on_tick()
             finally:
                 while not running.done():

@@ -23,12 +23,15 @@ class LexicographicModel:
     def __init__(self) -> None:
         self.model = BooleanModel()
 
-    def minimise(self, objective: Terms, budget: Budget, seconds: float, gap: float = 0.0) -> Minimum:
+    def minimise(
+        self, objective: Terms, budget: Budget, seconds: float, gap: float = 0.0, least: float = -inf
+    ) -> Minimum:
+        """It stops within `gap` of its bound, as a share, or on reaching `least`, which is a bound already known."""
         model, until = self.model, budget.spent + seconds
         bound = fsum(weight for each, weight in objective if each == TRUE or (each != FALSE and weight < 0))
-        proven = is_same(total(objective, model.hint), bound)
+        proven = is_same(total(objective, model.hint), bound := max(bound, least))
         while not proven and budget.left and budget.spent < until:
-            outcome = minimise(model, objective, budget, until - budget.spent, gap)
+            outcome = minimise(model, objective, budget, until - budget.spent, gap, least)
             bound = max(bound, outcome.bound) if outcome.bound < inf else bound
             accepted = next((values for values in outcome.solutions if self.accepts(values)), None)
             if accepted is not None and total(objective, accepted) <= total(objective, model.hint):

@@ -23,9 +23,10 @@ class Cut:
     sections: tuple[int, ...] = ()
     weights: Floats | None = field(default=None, compare=False)  # by section and slot
     limit: tuple[float, ...] = ()  # by slot
+    harmless: frozenset[int] = frozenset()  # the slots in which it cannot be broken
 
     def binds(self, slot: int) -> bool:
-        return self.weights is None or bool(self.weights[:, slot - 1].sum() > self.limit[slot - 1])
+        return slot not in self.harmless
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,11 +64,19 @@ def separate(problem: Problem, state: SwitchState, slot: int, dead: Collection[i
             limits = ac.result(ac.feeder(component, state), slot).cuts
             yield from (_overload(problem, component, limit, slot) for limit in limits if limit.sure)
         elif any(grid.has_demand[section] and section not in dead for section in component.sections):
-            yield Cut(frozenset(), _open_around(grid, component, component.sections), tuple(sorted(component.sections)))
+            yield Cut(
+                frozenset(), _open_around(grid, component, component.sections), _with_demand(grid, component.sections)
+            )
+
+
+def _with_demand(grid: ReducedNetwork, sections: Collection[int]) -> tuple[int, ...]:
+    return tuple(sorted(section for section in sections if grid.has_demand[section]))
 
 
 def _open_around(grid: ReducedNetwork, component: Component, sections: Collection[int]) -> frozenset[int]:
-    return frozenset(link for section in sections for link, _ in grid.links_at[section]) - component.links
+    """The open links that lead out of these sections."""
+    leaving = (link for section in sections for link, far in grid.links_at[section] if far not in sections)
+    return frozenset(leaving) - component.links
 
 
 def _loops(grid: ReducedNetwork, component: Component) -> Iterator[Cut]:
@@ -88,8 +97,8 @@ def _loops(grid: ReducedNetwork, component: Component) -> Iterator[Cut]:
             elif not grid.case.paralleled[link]:
                 ring = paths[section] ^ paths[far] | {link}
                 on_ring = set(grid.sections_at(ring))
-                if on_ring.isdisjoint(grid.source_at) and any(grid.has_demand[each] for each in on_ring):
-                    yield Cut(ring & grid.operable, frozenset(), tuple(sorted(on_ring)))
+                if on_ring.isdisjoint(grid.source_at) and (loaded := _with_demand(grid, on_ring)):
+                    yield Cut(ring & grid.operable, frozenset(), loaded)
                 else:
                     yield Cut((ring | paths[section]) & grid.operable, frozenset())
 
@@ -99,24 +108,33 @@ def _overload(problem: Problem, component: Component, limit: LinearisedLimit, sl
 
     The lightest parts are not counted, as far as the limit stays broken without them: their ties then bring no relief.
     """
-    grid, tree = problem.grid, limit.tree
-    sections = grid.section_of[tree.nodes]
-    by_node = (limit.slope.conj()[:, None] * problem.electrical.kva[tree.nodes]).real
+    grid, tree, t = problem.grid, limit.tree, slot - 1
+    sections, kva = grid.section_of[tree.nodes], problem.electrical.kva[tree.nodes]
     entries = [k for k, branch in enumerate(tree.branches.tolist()) if branch in component.links]
     path = [k for k in entries if k <= limit.anchor < tree.end[k]]
     on_path = set(sections[[0, *path]].tolist())
     parts = [slice(k, tree.end[k]) for k in entries if k not in path and sections[tree.parents[k]] in on_path]
 
-    counted, opened = np.ones(len(tree), dtype=bool), frozenset[int]()
-    excess = by_node[:, slot - 1].sum() - limit.limit[slot - 1]
-    for part in sorted(parts, key=lambda part: by_node[part, slot - 1].sum()):
-        ties, weight = _open_around(grid, component, set(sections[part].tolist())), by_node[part, slot - 1].sum()
-        if ties and weight < excess / 2:
+    # If it is broken even with each part's load where the part joins the path, no switching within a part can help.
+    slope = limit.slope.copy()
+    for part in parts:
+        slope[part] = slope[tree.parents[part.start]]
+    lumped = (slope.conj() @ kva[:, t]).real > limit.limit[t]
+    by_node = ((slope if lumped else limit.slope).conj()[:, None] * kva).real
+
+    counted, opened = by_node.any(axis=1), frozenset[int]()
+    excess = by_node[:, t].sum() - limit.limit[t]
+    for part in sorted(parts, key=lambda part: by_node[part, t].sum()):
+        members = set(sections[part].tolist())
+        ways = [members] if lumped else [{section} for section in members]
+        ties = frozenset[int]().union(*(_open_around(grid, component, each) for each in ways))
+        if ties and (weight := by_node[part, t].sum()) < excess / 2:
             counted[part], excess = False, excess - weight
         else:
             opened |= ties
-    members, rows = np.unique(sections[counted], return_inverse=True)
-    weights = np.zeros((len(members), by_node.shape[1]))
+    loaded, rows = np.unique(sections[counted], return_inverse=True)
+    weights = np.zeros((len(loaded), kva.shape[1]))
     np.add.at(weights, rows, by_node[counted])
     closed = grid.operable.intersection(tree.branches[path].tolist())
-    return Cut(closed, opened, tuple(members.tolist()), weights, tuple(limit.limit.tolist()))
+    harmless = frozenset((np.flatnonzero(weights.sum(axis=0) <= limit.limit) + 1).tolist())
+    return Cut(closed, opened, tuple(loaded.tolist()), weights, tuple(limit.limit.tolist()), harmless)

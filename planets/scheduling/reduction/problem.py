@@ -5,6 +5,9 @@ from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from planets.network.model import Floats
 from planets.plan.case import Case
 from planets.plan.model import Booking, History, Plan
 from planets.plan.score import is_moved, lateness_cost, premium_cost, waiting_cost
@@ -129,6 +132,13 @@ class Problem:
     def reach(self) -> dict[str, frozenset[int]]:
         """For each job, its own feeders and those it can lean on."""
         return {job: self.feeders(task.border | self.ties(task)) for job, task in self.tasks.items()}
+
+    @cached_property
+    def section_load(self) -> Floats:
+        """By section and slot, in kVA that add up."""
+        load = np.zeros((self.grid.size, len(self.case.slots)))
+        np.add.at(load, self.grid.section_of, (self.electrical.kva / self.electrical.direction).real)
+        return load
 
     def why_barred(self, task: Task) -> str:
         why = dict.fromkeys(self.barred[switch] for switch in task.barred)

@@ -16,6 +16,7 @@ class Bounds:
     omissions_proven: bool = False
     energy: float = 0.0
     cost: float = 0.0
+    stranded: float = 0.0  # the least energy if no rating or voltage mattered
 
     def tighten(self, other: "Bounds") -> None:
         self.omissions_proven |= other.omissions_proven

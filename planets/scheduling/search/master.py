@@ -1,7 +1,9 @@
 """The master problem: solves the relaxation for dates, viable starts, and bounds on energy and cost."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
+from math import inf
 
 from planets.scheduling.boolean_model import total
 from planets.scheduling.model.lexicographic import Minimum
@@ -11,10 +13,11 @@ from planets.scheduling.reduction.network import NORMAL
 from planets.scheduling.reduction.problem import Candidate
 from planets.scheduling.reduction.tasks import Options
 from planets.scheduling.search.construction import Construction
-from planets.scheduling.search.incumbent import Incumbent
+from planets.scheduling.search.incumbent import Bounds, Incumbent
 from planets.scheduling.search.penalties import CutPool
 
 _DATE_ATTEMPTS = 5
+_ROUNDING_KWH = 1e-3
 _WORTHWHILE = 0.001  # share of the energy
 
 
@@ -25,6 +28,7 @@ class MasterProblem:
         self.incumbent, self.pool, self.construction = incumbent, pool, Construction(pool)
         self.problem, self.budget = incumbent.problem, incumbent.budget
         self._settled: dict[str, object] = {}
+        self._least_energy = self._nothing()  # the relaxation's latest solution with no penalties
 
     @property
     def exhausted(self) -> bool:
@@ -32,10 +36,19 @@ class MasterProblem:
         return self._settled.get("dates") == self.pool.version
 
     def relaxation(
-        self, switching: bool, penalties: Sequence[Penalty] = (), options: Options | None = None
+        self,
+        switching: bool,
+        penalties: Sequence[Penalty] = (),
+        options: Options | None = None,
+        spare_kwh: float | None = None,
     ) -> Relaxation:
         """The relaxation of the plans that leave out no more than the incumbent does."""
-        restrictions = Restrictions(options or self.incumbent.options, self.pool.islands, penalties)
+        incumbent, pool = self.incumbent, self.pool
+        restrictions = Restrictions(options or incumbent.options, pool.islands, penalties)
+        if not penalties:
+            restrictions = replace(restrictions, shortfalls=pool.shortfalls)
+        if not penalties and switching and spare_kwh is not None:
+            restrictions = replace(restrictions, cuts=list(pool.cuts), spare_kwh=spare_kwh)
         relaxation = Relaxation(self.problem, self.incumbent.best, restrictions, switching)
         for objective in relaxation.objectives.omissions:
             relaxation.hold(objective)
@@ -72,9 +85,7 @@ class MasterProblem:
             )
             if not penalties and left_out == incumbent.rank.omissions:
                 incumbent.bounds.omissions_proven |= fewest
-                incumbent.bounds.energy = max(
-                    incumbent.bounds.energy, least.bound if relaxation.objectives.energy else 0.0
-                )
+                self._note_energy_bound(least.bound if relaxation.objectives.energy else 0.0, stranded=True)
             if self.pool.version == known:
                 break
 
@@ -100,23 +111,48 @@ class MasterProblem:
             cost = relaxation.minimise(relaxation.objectives.cost, self.budget, seconds)
             self._settled["switching"] = incumbent.promising if cost.proven else None
             if incumbent.energy_proven and not penalties and incumbent.promising == incumbent.options:
-                self._note_cost_bound(cost)
+                incumbent.bounds.tighten(Bounds(cost=cost.bound))
             self._construct(relaxation.relaxed, seconds)
 
     def bound_energy(self, seconds: float) -> None:
-        """The relaxation with no penalties and every viable start is a relaxation of the whole problem."""
-        incumbent = self.incumbent
-        if not incumbent.energy_proven and self._settled.get("energy bound") != self._facts:
-            relaxation = self.relaxation(switching=False)
-            energy = relaxation.minimise(relaxation.objectives.energy, self.budget, seconds)
-            incumbent.bounds.energy = max(incumbent.bounds.energy, energy.bound)
-            self._settled["energy bound"] = self._facts if energy.proven else None
+        """The relaxation's least energy; again for as long as its dates are found to need load shed."""
+        incumbent, pool, until = self.incumbent, self.pool, self.budget.spent + 3 * seconds
+        while not incumbent.energy_proven and self.budget.spent < until and self.budget.left:
+            if self._settled.get("energy bound") != self._facts:
+                relaxation = self.relaxation(switching=False)
+                energy = relaxation.minimise(relaxation.objectives.energy, self.budget, seconds)
+                self._note_energy_bound(energy.bound, stranded=not pool.shortfalls)
+                self._settled["energy bound"] = self._facts if energy.proven else None
+                self._least_energy = relaxation.relaxed
+            pool.subproblem.allow(until - self.budget.spent)
+            if incumbent.energy_proven or not pool.add_shortfalls(self._least_energy.dates):
+                break
+        if not incumbent.energy_proven and self._least_energy.dates != self._settled.get("tried"):
+            self._settled["tried"] = self._least_energy.dates
+            self._construct(self._least_energy, seconds)
 
     def bound_cost(self, seconds: float) -> None:
-        if self._settled.get("cost bound") != self._cost_facts:
-            relaxation = self.relaxation(switching=True)
-            relaxation.model.at_most(relaxation.objectives.energy, self.incumbent.rank.energy)
-            self._note_cost_bound(relaxation.minimise(relaxation.objectives.cost, self.budget, seconds))
+        """The relaxation's least cost; again for as long as the states that it suggests are cut off."""
+        incumbent, budget, until = self.incumbent, self.budget, self.budget.spent + seconds
+        priced = self.problem.case.week.settings.lost_load_cost is not None
+        while self._settled.get("cost bound") != self._cost_facts and not incumbent.optimal:
+            spare_kwh = inf if priced else incumbent.rank.energy - incumbent.bounds.stranded + _ROUNDING_KWH
+            relaxation = self.relaxation(switching=True, spare_kwh=spare_kwh)
+            relaxation.model.at_most(relaxation.objectives.energy, incumbent.rank.energy)
+            left = until - budget.spent
+            least = incumbent.bounds.cost
+            self._note_cost_bound(relaxation.minimise(relaxation.objectives.cost, budget, left, least=least))
+            if incumbent.optimal or not budget.left:
+                return
+            values, slots = relaxation.model.hint, self.problem.open_slots
+            new = [self.pool.add_cuts(relaxation.state(s, values), s, relaxation.dead(s, values)) for s in slots]
+            if not any(new) or budget.spent > until:
+                self._construct(relaxation.relaxed, seconds / 4)
+                return
+
+    def _note_energy_bound(self, kwh: float, stranded: bool) -> None:
+        bounds = self.incumbent.bounds
+        bounds.energy, bounds.stranded = max(bounds.energy, kwh), max(bounds.stranded, kwh * stranded)
 
     def _note_cost_bound(self, cost: Minimum) -> None:
         self.incumbent.bounds.cost = max(self.incumbent.bounds.cost, cost.bound)
@@ -124,7 +160,7 @@ class MasterProblem:
 
     @property
     def _cost_facts(self) -> object:
-        return self._facts, self.incumbent.rank.energy, self.incumbent.options
+        return self._facts, len(self.pool.cuts), self.incumbent.rank.energy, self.incumbent.options
 
     @property
     def _penalties(self) -> list[Penalty]:
@@ -133,7 +169,7 @@ class MasterProblem:
 
     @property
     def _facts(self) -> object:
-        return len(self.pool.islands), self.incumbent.rank.omissions
+        return len(self.pool.islands), self.pool.shortfalls, self.incumbent.rank.omissions
 
     def _construct(self, relaxed: Candidate, seconds: float) -> None:
         incumbent, construction = self.incumbent, self.construction

@@ -1,14 +1,20 @@
 """What the subproblems add to the master problem: islands, which are valid cuts, and penalties, which only guide."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations
 from math import inf
+from sys import maxsize
 
-from planets.scheduling.reduction.cuts import Cut, Penalty, Shortfall
+from planets.scheduling.boolean_model import total
+from planets.scheduling.model.flows import FlowRelaxation
+from planets.scheduling.reduction.cuts import Cut, Penalty, Shortfall, separate
 from planets.scheduling.reduction.islands import Island
+from planets.scheduling.reduction.network import SwitchState
 from planets.scheduling.reduction.problem import Candidate, Problem
-from planets.scheduling.reduction.tasks import Task, ids
+from planets.scheduling.reduction.tasks import Dates, Task, ids
 from planets.scheduling.search.subproblem import SlotSubproblem
+
+_SHORTFALL_SECONDS, _SHORTFALL_GAP = 1.0, 0.03
 
 
 class CutPool:
@@ -17,7 +23,7 @@ class CutPool:
         self._changes = 0
         self._islands: dict[Island, None] = {}
         self.cuts: dict[Cut, None] = {}
-        self.shortfalls: dict[tuple[str, int], Shortfall] = {}
+        self._shortfalls: dict[tuple[str, int], tuple[Shortfall, int]] = {}  # with the round in which to try again
         self._penalties: dict[tuple[frozenset[str], int], Penalty] = {}
         self._solved_in: dict[str, int] = {}  # by job, the round in which it was last solved alone
         own = {task: problem.feeders(task.border) for task in problem.tasks.values()}
@@ -51,6 +57,36 @@ class CutPool:
         known = len(self._islands)
         self._islands.update(dict.fromkeys(self.problem.islands(out)))
         self._changes += len(self._islands) > known
+
+    @property
+    def shortfalls(self) -> list[Shortfall]:
+        return [shortfall for shortfall, _ in self._shortfalls.values() if shortfall.kwh > len(shortfall.feeders)]
+
+    def add_cuts(self, state: SwitchState, slot: int, dead: Collection[int]) -> bool:
+        """Against a state that the relaxation suggests. Returns whether any is new."""
+        known = len(self.cuts)
+        self.cuts.update(dict.fromkeys(separate(self.problem, state, slot, dead)))
+        return len(self.cuts) > known
+
+    def add_shortfalls(self, dates: Dates) -> bool:
+        """Prove what each job must shed on these dates, by itself and on its own feeders. Returns whether any did."""
+        problem, subproblem, before = self.problem, self.subproblem, self.shortfalls
+        if not problem.electrical.passive or problem.case.week.generators:
+            return False
+        for slot in problem.open_slots:
+            for task in problem.out(dates, slot):
+                known, again = self._shortfalls.get((task.id, slot), (None, 0))
+                if again > subproblem.round or (ids([task]), slot) not in self._penalties or not subproblem.has_time:
+                    continue
+                if state := subproblem.restore([task], slot, quick=True):
+                    feeders = problem.with_neighbours(problem.reach[task.id])
+                    flows = FlowRelaxation(problem, [task], slot, feeders, state)
+                    seconds = _SHORTFALL_SECONDS * (1 + subproblem.round)
+                    least = flows.minimise(flows.energy, subproblem.budget, seconds, _SHORTFALL_GAP).bound
+                    settled = least >= (1 - 2 * _SHORTFALL_GAP) * total(flows.energy, flows.model.hint)
+                    shortfall = Shortfall(task.id, slot, feeders, max(least, known.kwh if known else 0.0))
+                    self._shortfalls[task.id, slot] = shortfall, maxsize if settled else subproblem.round + 1
+        return self.shortfalls != before
 
     def note_failure(self, out: Sequence[Task], slot: int) -> None:
         culprits = list(out)

@@ -154,6 +154,7 @@ class SlotSubproblem:
             # One more tie is worth less than any customers.
             tie_kwh = min((kwh for _, kwh in flows.energy if kwh), default=1.0) / 20
             ties_kwh = [(taken, tie_kwh * (1 + self._awkwardness(link))) for link, taken in flows.ties()]
+            ties_kwh += [(dead, tie_kwh) for dead, kwh in flows.energy if not kwh]
             flows.minimise(flows.energy + ties_kwh, self.budget, _FLOW_SECONDS * (1 + self.round), _FLOW_GAP)
             state = min([state, flows.read(flows.model.hint)], key=lambda each: grid.lost_kwh(grid.dead(each), slot))
             wider, near = problem.with_neighbours(feeders), [state, *flows.tried[-2:]]
