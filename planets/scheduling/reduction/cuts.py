@@ -81,7 +81,7 @@ def _open_around(grid: ReducedNetwork, component: Component, sections: Collectio
 
 def _loops(grid: ReducedNetwork, component: Component) -> Iterator[Cut]:
     """A path between two sources cannot be closed. A ring can, but only while it is dead."""
-    if len(component.links) < len(component.sections) + len(component.sources):
+    if len(component.links) <= len(component.sections):
         return
     queue = [int(grid.section_of[source]) for source in sorted(component.sources)]
     paths: dict[int, frozenset[int]] = dict.fromkeys(queue, frozenset())
