@@ -17,6 +17,7 @@ from planets.scheduling.search.incumbent import Bounds, Incumbent
 from planets.scheduling.search.penalties import CutPool
 
 _DATE_ATTEMPTS = 5
+_SHORTFALL_ROUNDS = 20
 _ROUNDING_KWH = 1e-3
 _WORTHWHILE = 0.001  # share of the energy
 
@@ -116,7 +117,9 @@ class MasterProblem:
 
     def bound_energy(self, seconds: float) -> None:
         """The relaxation's least energy; again for as long as its dates are found to need load shed."""
-        incumbent, pool, until = self.incumbent, self.pool, self.budget.spent + 3 * seconds
+        incumbent, pool = self.incumbent, self.pool
+        # The bound only rises once every start of a job has its shortfall, so half of the work is worth nothing.
+        until = self.budget.spent + min(_SHORTFALL_ROUNDS * seconds, self.budget.left / 3)
         while not incumbent.energy_proven and self.budget.spent < until and self.budget.left:
             if self._settled.get("energy bound") != self._facts:
                 relaxation = self.relaxation(switching=False)

@@ -14,7 +14,7 @@ from planets.scheduling.reduction.problem import Candidate, Problem
 from planets.scheduling.reduction.tasks import Dates, Task, ids
 from planets.scheduling.search.subproblem import SlotSubproblem
 
-_SHORTFALL_SECONDS, _SHORTFALL_GAP = 1.0, 0.03
+_SHORTFALL_SECONDS, _SHORTFALL_GAP = 2.0, 0.03
 
 
 class CutPool:

@@ -44,7 +44,7 @@ class Search:
             "narrowing starts": lambda: master.reduce_domains(self._slice(2.5)),
             "sharing switching": lambda: master.minimise_cost(self._slice(1)),
             "polishing": lambda: lns.sweep(False, brief, self._done),
-            "bounding cost": lambda: master.bound_cost(self._slice(3)),
+            "bounding cost": lambda: master.bound_cost(self._slice(3 if self.incumbent.energy_proven else 1)),
             "rerouting": lambda: lns.sweep(True, brief, self._done),
             "proving": lambda: lns.solve_whole(_WHOLE_ROUTES * self._effort, self._slice(3)),
         }

@@ -1,14 +1,16 @@
-"""Baseline: the model of Creemers et al., written literally in CP-SAT.
+"""Baseline: the model of Creemers et al., written with ordinary care as one CP-SAT model.
 
-It has a state for every switch and an integer current for every branch, in every slot. It knows only the core rules,
-and neither voltage nor losses, so its plans are checked afterwards like any other.
+In every slot it has a state for each switch, a signed integer current for each branch, and for each zone a flag that
+it is live and one parent. It knows only the core rules, and neither voltage nor losses, so its plans are checked
+afterwards like any other.
 """
 
 import time
 from collections.abc import Callable
 from itertools import pairwise
-from math import ceil, sqrt
+from math import sqrt
 
+from numpy import bincount
 from ortools.sat.python import cp_model
 
 from planets.network.model import State
@@ -19,6 +21,7 @@ from planets.plan.score import lateness_cost, waiting_cost
 
 _WORKERS = 8
 _STEPS_PER_AMPERE = 100
+_COST_OF_A_KWH = 20_000  # so that energy comes first
 
 
 class Dates:
@@ -58,21 +61,23 @@ class PlainModel(Dates):
         super().__init__(case)
         model, network = self.model, case.network
         self.zone = zones(network).tolist()
-        switches = [branch.id for branch in network.branches if branch.operable]
-        self.closed = {slot: {switch: model.new_bool_var("") for switch in switches} for slot in case.slots}
+        switches = [branch for branch in network.branches if branch.operable]
+        self.closed = {slot: {switch.id: model.new_bool_var("") for switch in switches} for slot in case.slots}
         self.energy = sum(self._slot(slot) for slot in case.slots)
+        costs = []
         for switch in switches:
-            normal = int(not network.branch(switch).normally_open)
-            states = [normal, *(self.closed[slot][switch] for slot in case.slots), normal]
-            for before, after in pairwise(states):
-                changed = model.new_bool_var("")
-                model.add(changed >= before - after)
-                model.add(changed >= after - before)
-                self.cost += round(case.change_cost(switch)) * changed
-                self.cost += round(case.away_cost(switch)) * (1 - after if normal else after)
+            states = [self.closed[slot][switch.id] for slot in case.slots]
+            away = [closed if switch.normally_open else ~closed for closed in states]
+            for before, after in pairwise([0, *away]):
+                leaves = model.new_bool_var("")  # and comes back, since the week ends in the normal state
+                model.add(leaves >= after - before)
+                costs += [round(2 * case.change_cost(switch.id)) * leaves, round(case.away_cost(switch.id)) * after]
+            for closed in states:
+                model.add_hint(closed, not switch.normally_open)
+        self.cost += cp_model.LinearExpr.sum(costs)
 
     def _slot(self, slot: int) -> cp_model.LinearExprT:
-        """Adds one slot's constraints, and returns the energy it loses."""
+        """Adds one slot's constraints, and returns the energy it loses, as a cost."""
         case, model, network, closed = self.case, self.model, self.case.network, self.closed[slot]
         fed = {self.zone[n] for n in network.sources}
         live = [model.new_constant(1) if z in fed else model.new_bool_var("") for z in range(max(self.zone) + 1)]
@@ -83,28 +88,34 @@ class PlainModel(Dates):
             ]:
                 model.add(must_be_off + self.running(job, slot) <= 1)
 
-        # Every live node draws some current, so a live node is connected; counting switches then rules out loops.
         kva = abs(network.net_kva(slot))
-        draws = [max(ceil(_STEPS_PER_AMPERE * s / sqrt(3) / kv), 1) for s, kv in zip(kva, network.kv, strict=True)]
+        draws = [round(_STEPS_PER_AMPERE * s / sqrt(3) / kv) for s, kv in zip(kva, network.kv, strict=True)]
         inflow: list[list[cp_model.LinearExprT]] = [[] for _ in network.nodes]
-        carrying = []
+        parents: list[list[cp_model.IntVar]] = [[] for _ in live]
+        total = sum(draws)
         for branch, (start, end), rating in zip(network.branches, network.ends, case.limits[slot].max_a, strict=True):
-            most = int(min(rating * _STEPS_PER_AMPERE, sum(draws)))
+            most = int(min(rating * _STEPS_PER_AMPERE, total))
             current = model.new_int_var(-most, most, "")
             inflow[end].append(current)
             inflow[start].append(-current)
             if branch.operable:
-                is_closed, one, other = closed[branch.id], live[self.zone[start]], live[self.zone[end]]
-                model.add(current == 0).only_enforce_if(~is_closed)
-                model.add(one == other).only_enforce_if(is_closed)
-                carrying.append(model.new_bool_var(""))
-                model.add_min_equality(carrying[-1], [is_closed, one])
+                one, other = live[self.zone[start]], live[self.zone[end]]
+                forward, backward = model.new_bool_var(""), model.new_bool_var("")
+                parents[self.zone[end]].append(forward)
+                parents[self.zone[start]].append(backward)
+                model.add(current <= most * forward)
+                model.add(current >= -most * backward)
+                model.add_at_most_one(forward, backward, ~closed[branch.id])
+                for side in (one, other):  # a closed switch feeds one of its sides from the other, or both are dead
+                    model.add_at_most_one(forward, backward, ~side)
+                    model.add_bool_or(forward, backward, ~side, ~closed[branch.id])
+        for z, is_live in enumerate(live):
+            model.add(sum(parents[z]) == (0 if z in fed else is_live))
         for n, node in enumerate(network.nodes):
             if not node.source:
                 model.add(sum(inflow[n]) == draws[n] * live[self.zone[n]])
-        model.add(sum(carrying) == sum(live) - len(fed))
-        kwh = case.owed_kw(slot) * case.week.calendar.hours(slot)
-        return sum(round(10 * lost) * (1 - live[self.zone[n]]) for n, lost in enumerate(kwh) if lost)
+        kwh = bincount(self.zone, case.owed_kw(slot) * case.week.calendar.hours(slot))
+        return cp_model.LinearExpr.weighted_sum([~each for each in live], [round(_COST_OF_A_KWH * x) for x in kwh])
 
     def plan(self, value: Callable[[cp_model.IntVar], int]) -> Plan:
         opened = (frozenset(s for s, closed in self.closed[slot].items() if not value(closed)) for slot in self.closed)
@@ -120,21 +131,10 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._found(self._plain.plan(self.value))
 
 
-def solve_plain(case: Case, seconds: float, seed: int, found: Callable[[Plan], None]) -> float:
-    """Energy for up to half of the time, and then cost. Returns its bound on energy."""
+def solve_plain(case: Case, seconds: float, seed: int, found: Callable[[Plan], None]) -> None:
     until = time.monotonic() + seconds
     plain, solver = PlainModel(case), cp_model.CpSolver()
-    model = plain.model
     solver.parameters.num_workers, solver.parameters.random_seed = _WORKERS, seed
-    solver.parameters.max_time_in_seconds = (until - time.monotonic()) / 2
-    model.minimize(plain.energy)
-    status = solver.solve(model, _Listener(plain, found))
-    bound = max(solver.best_objective_bound / 10, 0.0)
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        model.add(plain.energy <= round(solver.objective_value))
-        for index, value in enumerate(solver.response_proto.solution):
-            model.add_hint(model.get_int_var_from_proto_index(index), value)
-        model.minimize(plain.cost)
-    solver.parameters.max_time_in_seconds = max(until - time.monotonic(), 0.0)
-    solver.solve(model, _Listener(plain, found))
-    return bound
+    solver.parameters.max_time_in_seconds = until - time.monotonic()
+    plain.model.minimize(plain.energy + plain.cost)
+    solver.solve(plain.model, _Listener(plain, found))

@@ -61,8 +61,7 @@ class Trial:
         from scripts.benchmark.slots.plain import solve_plain
 
         found: list[tuple[float, Plan]] = []
-        energy = solve_plain(self.case, self.seconds, self.seed, lambda plan: found.append((time.time(), plan)))
-        self.bound = (energy,)
+        solve_plain(self.case, self.seconds, self.seed, lambda plan: found.append((time.time(), plan)))
         self.ended = time.time()
         self._judge(found)
 
