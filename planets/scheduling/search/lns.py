@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from planets.scheduling.model.week import Scope, WeekModel
+from planets.scheduling.reduction.problem import Candidate
 from planets.scheduling.reduction.routes import RouteSet
 from planets.scheduling.reduction.tasks import Task
 from planets.scheduling.search.incumbent import Bounds, Incumbent
 from planets.scheduling.search.neighbourhoods import Neighbourhood, Neighbourhoods
 from planets.scheduling.search.subproblem import SlotSubproblem
 
+_LARGE_SHARE = 0.02  # of the week's energy
 _SWEEP_GROUP = 15
 _SWEEP_ROOM = 2500  # free switches, counted once for each slot, in a model that solves in about half a second
 
@@ -29,7 +31,7 @@ class _Operator:
 class NeighbourhoodSearch:
     def __init__(self, incumbent: Incumbent, subproblem: SlotSubproblem) -> None:
         self.incumbent, self.problem, self.budget = incumbent, incumbent.problem, incumbent.budget
-        self._random = Random(self.budget.seed)
+        self._subproblem, self._random = subproblem, Random(self.budget.seed)
         self._neighbourhoods = neighbourhoods = Neighbourhoods(incumbent, subproblem, self._random)
         self._operators = [
             _Operator(self._around_dates, 5),
@@ -56,6 +58,17 @@ class NeighbourhoodSearch:
                 groups += [tasks[: len(tasks) // 2], tasks[len(tasks) // 2 :]]
             else:
                 self._solve(scope, seconds)
+
+    def restore_again(self, seconds: float) -> None:
+        """Give the subproblem the slots that shed the most. Construction shares its time among all slots alike."""
+        incumbent, subproblem = self.incumbent, self._subproblem
+        subproblem.allow(seconds)
+        for slot, kwh in subproblem.worst_first(incumbent.best).items():
+            if incumbent.energy_proven or kwh <= _LARGE_SHARE * incumbent.rank.energy or not subproblem.has_time:
+                return
+            dates, states = incumbent.best.dates, incumbent.best.states
+            if state := subproblem.restore(self.problem.out(dates, slot), slot, like=states[slot - 1]):
+                incumbent.offer(Candidate(dates, (*states[: slot - 1], state, *states[slot:])))
 
     def clean_up(self, seconds: float) -> None:
         """Undo any switching that serves nothing, and settle ties. Dates and energy stay as they are."""
@@ -107,7 +120,8 @@ class NeighbourhoodSearch:
         return Neighbourhood(tasks, width=spare, room=60 * spare) if spare > 0 else Neighbourhood(tasks)
 
     def _around_shedding(self, size: int) -> Neighbourhood:
-        task, slot = self._random.choice(self._neighbourhoods.shedders())
+        shedders, kwh = self._neighbourhoods.shedders(), self._subproblem.worst_first(self.incumbent.best)
+        task, slot = self._random.choices(shedders, [1 + kwh[slot] for _, slot in shedders])[0]
         return Neighbourhood([task], moving=False, width=2 * size, room=40 * size, slot=slot)
 
     def _solve(self, scope: Scope, seconds: float, only_cost: bool = False) -> bool:

@@ -99,7 +99,7 @@ class CutPool:
     def add_penalties(self, candidate: Candidate) -> None:
         """Put the energy that a valid candidate sheds down to the jobs, alone or together, that cause it."""
         problem = self.problem
-        for slot in problem.open_slots:
+        for slot in self.subproblem.worst_first(candidate):
             out, state = problem.out(candidate.dates, slot), candidate.states[slot - 1]
             shed = self.subproblem.shed(state, out)
             for group in self._groups(out):

@@ -40,6 +40,7 @@ class Search:
     def _improve(self) -> None:
         master, lns, brief = self.master, self.lns, 0.5 * self._effort**0.5
         stages = {
+            "restoring supply": lambda: lns.restore_again(self._slice(6)),
             "bounding energy": lambda: master.bound_energy(self._slice(0.7)),
             "narrowing starts": lambda: master.reduce_domains(self._slice(2.5)),
             "sharing switching": lambda: master.minimise_cost(self._slice(1)),

@@ -10,7 +10,7 @@ from planets.scheduling.model.flows import FlowModel
 from planets.scheduling.model.week import AcCheckedModel, Scope
 from planets.scheduling.reduction.loops import TieLoops
 from planets.scheduling.reduction.network import NORMAL, Component, SwitchState
-from planets.scheduling.reduction.problem import Problem
+from planets.scheduling.reduction.problem import Candidate, Problem
 from planets.scheduling.reduction.routes import FreeSwitches
 from planets.scheduling.reduction.tasks import Task
 
@@ -18,6 +18,7 @@ _ROUTES_PER_BLOCK = 8
 _SOLVE_SECONDS = 0.25
 _FLOW_SECONDS = 1.0
 _FLOW_GAP = 0.02
+_RINGS = 3  # of feeders around the part: a chain of transfers often needs the third
 
 
 class SlotSubproblem:
@@ -59,6 +60,16 @@ class SlotSubproblem:
         else:
             unreachable = self.problem.unreachable(out)
         return frozenset(section for section in self.grid.dead(state) - unreachable if self.grid.has_demand[section])
+
+    def worst_first(self, candidate: Candidate) -> dict[int, float]:
+        """The energy that is shed in each open slot, the most first."""
+        shed = {
+            slot: self.grid.lost_kwh(
+                self.shed(candidate.states[slot - 1], self.problem.out(candidate.dates, slot)), slot
+            )
+            for slot in self.problem.open_slots
+        }
+        return dict(sorted(shed.items(), key=lambda item: -item[1]))
 
     def admits(self, state: SwitchState, out: Sequence[Task], slot: int) -> bool:
         """Whether a switch state keeps every rule of the network, with these jobs out."""
@@ -146,7 +157,7 @@ class SlotSubproblem:
         feeders = frozenset(grid.feeder_of[section] for section in part.sections)
         ties = {link for s in part.sections for link, _ in grid.links_at[s] if grid.is_tie[link]}
         wider, near = feeders | problem.feeders(ties), [state]
-        for ring in range(2 + self.round):
+        for ring in range(_RINGS + self.round):
             if not (self.has_time and part.sections & self.shed(state, out)) or (ring and wider == feeders):
                 break
             feeders = wider | problem.feeders(loops.related(state, wider))

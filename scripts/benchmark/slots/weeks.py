@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from planets import Network, Week
+from planets import Network, Week, from_pandapower
 from planets.files.tables.writing import write_network, write_week
 from scripts.generate import cable_network, overhead_network, week_for
 from scripts.public_data import data_folder
@@ -17,10 +17,17 @@ def _generated(network: Network, jobs: int, seed: int, per_feeder: int) -> tuple
     return network, week_for(network, jobs, seed, jobs_per_feeder=per_feeder)
 
 
+def _oberrhein() -> Network:
+    from pandapower.networks import mv_oberrhein
+
+    return from_pandapower(mv_oberrhein())
+
+
 GENERATED: dict[str, Callable[[], tuple[Network, Week]]] = {
     "cable": lambda: _generated(cable_network(), 15, 0, 2),
     "tight": lambda: _generated(overhead_network(1200, 1, loading=0.85), 15, 1, 3),
     "crowded": lambda: _generated(overhead_network(600, 2, loading=0.75, generation=0.4), 25, 2, 5),
+    "oberrhein": lambda: _generated(_oberrhein(), 15, 0, 2),
 }
 
 
