@@ -24,6 +24,8 @@ from planets.week.model import Week
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_FINISHING_SECONDS = 1e-5  # for each job and node: to order the steps, check them and write the outputs
+
 
 def plan_week(
     network: Network,
@@ -115,8 +117,10 @@ def _usable(network: Network, week: Week) -> Case:
 def _budget(case: Case, time_limit: float | None, seed: int, reproducible: bool, stop: Event | None) -> Budget:
     if time_limit is not None and not time_limit > 0:
         raise InputError([Problem(f"A time limit of {time_limit:g} s leaves no time.", "Give a positive number.")])
-    cap = min(30 + 2 * len(case.week.jobs), 300)
-    return Budget(time_limit or cap, time_limit is not None, seed, reproducible, stop or Event())
+    jobs = len(case.week.jobs)
+    finishing = _FINISHING_SECONDS * jobs * len(case.network.nodes)
+    seconds = max(time_limit - finishing, time_limit / 2) if time_limit else min(30 + 2 * jobs, 300)
+    return Budget(seconds, time_limit is not None, seed, reproducible, stop or Event())
 
 
 def _planned(

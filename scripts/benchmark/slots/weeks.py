@@ -4,8 +4,9 @@ import csv
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from planets import Network, Week, from_pandapower
+from planets import Network, Week, read_network
 from planets.files.tables.writing import write_network, write_week
 from scripts.generate import cable_network, overhead_network, week_for
 from scripts.public_data import data_folder
@@ -18,9 +19,12 @@ def _generated(network: Network, jobs: int, seed: int, per_feeder: int) -> tuple
 
 
 def _oberrhein() -> Network:
+    from pandapower import to_json
     from pandapower.networks import mv_oberrhein
 
-    return from_pandapower(mv_oberrhein())
+    with TemporaryDirectory() as folder:
+        to_json(mv_oberrhein(), path := f"{folder}/oberrhein.json")
+        return read_network(path)
 
 
 GENERATED: dict[str, Callable[[], tuple[Network, Week]]] = {
