@@ -45,12 +45,13 @@ def shortfall_energy(
         for feeder in sorted(frozenset[int]().union(*(each.feeders for each in shortfalls)))
     }
     for each in shortfalls:
-        stranded = problem.unreachable([problem.tasks[each.job]])
+        stranded = problem.unreachable([problem.tasks[job] for job in sorted(each.jobs)])
+        all_out = model.if_all(*(dates.out(job, slot) for job in sorted(each.jobs)))
         others = (section for feeder in sorted(each.feeders) for section in known[feeder] if section not in stranded)
         lost = [(int(dead[section]), -min(grid.lost_kwh([section], slot), each.kwh)) for section in others]
         lost += [(more[feeder], -1.0) for feeder in sorted(each.feeders)]
         # The amounts are whole, so each may fall short by a kWh.
-        model.at_most([*lost, (dates.out(each.job, slot), each.kwh - len(each.feeders))], 0)
+        model.at_most([*lost, (all_out, each.kwh - len(each.feeders))], 0)
     return [(amount, 1.0) for amount in more.values()]
 
 

@@ -43,6 +43,7 @@ class FlowRelaxation(LexicographicModel):
     ) -> None:
         super().__init__()
         self.problem, self.grid, self.slot, self.base = problem, problem.grid, slot, base
+        self._equivalents = (self.from_outside and problem.sure_equivalents) or problem.equivalents
         grid, lost = problem.grid, problem.unreachable(out)
         sections = [s for s, feeder in enumerate(grid.feeder_of) if feeder in feeders and s not in lost]
         ends = {*(range(grid.size) if self.from_outside else [*sections, *grid.source_at])} - lost
@@ -91,7 +92,7 @@ class FlowRelaxation(LexicographicModel):
         grid, block = self.grid, Component(frozenset([section]), frozenset(), frozenset())
         boundary = frozenset(each for each, far in self.around[section] if far in self.around)
         node = int(grid.network.ends[link, grid.ends[link].index(section)])
-        equivalent = self.problem.equivalents.through(block, boundary, node, link)
+        equivalent = self._equivalents.through(block, boundary, node, link)
         heads = [(way.link, int(grid.section_of[way.far_node])) for way in equivalent.exits]
         return Arc(self.model.flag((link, section) in self._fed), tail, equivalent, heads)
 
@@ -135,7 +136,7 @@ class FlowRelaxation(LexicographicModel):
     def _limit_currents(self) -> None:
         """A spur carries no more than it does in the normal state, so it needs no limit."""
         for key, arc in self.arcs.items():
-            if self.problem.electrical.passive and arc.equivalent.spare[self.slot - 1] < 0:
+            if (self.from_outside or self.problem.electrical.passive) and arc.equivalent.spare[self.slot - 1] < 0:
                 self.model.clause(~arc.taken)
             for bottleneck in arc.equivalent.bottlenecks if key not in self._spurs else ():
                 beyond = [term for k in bottleneck.exits for term in arc.outflows[k]]

@@ -31,9 +31,9 @@ class Cut:
 
 @dataclass(frozen=True, slots=True)
 class Shortfall:
-    """While a job is out in a slot, these feeders lose at least so much more energy than the job strands."""
+    """While these jobs are all out in a slot, these feeders lose at least so much more energy than they strand."""
 
-    job: str
+    jobs: frozenset[str]
     slot: int
     feeders: frozenset[int]
     kwh: float

@@ -1,5 +1,6 @@
 """The network's electrical data as the linear limits need it: kVA, and per unit on a base of 1 kVA."""
 
+from copy import copy
 from math import sqrt
 
 import numpy as np
@@ -44,3 +45,21 @@ class ElectricalData:
         self.passive = self.one_level and not (
             extras or case.paralleled.any() or any((z.real < 0).any() or (z.imag < 0).any() for z in (self.kva, ohms))
         )
+        self._only_losses = not (
+            network.three_phase
+            or any(node.shunt_kw < 0 for node in network.nodes)
+            or any(branch.r_ohm < 0 or branch.g_us < 0 for branch in network.branches)
+        )
+
+    def real_power(self) -> "ElectricalData | None":
+        """Ratings as limits on real power, at the highest voltage allowed; None where that would not be sure.
+
+        They are looser, but let every valid state through in a network that is not passive.
+        """
+        if not self._only_losses:
+            return None
+        data = copy(self)
+        data.direction, data.kva = 1 + 0j, self.kva.real.clip(min=0).astype(complex)
+        exported = (data.kva - self.kva).real.sum(axis=0)  # all of it might relieve any one branch
+        data.carries_kva = self.carries_kva * max(self.v_max.max() / self.v_top, 1.0) + exported
+        return data

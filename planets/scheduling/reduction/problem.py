@@ -125,6 +125,14 @@ class Problem:
         return feeders.union(*joined)
 
     @cached_property
+    def sure_equivalents(self) -> Equivalents | None:
+        """Equivalents whose ratings every valid state keeps, as a bound needs."""
+        if self.electrical.passive:
+            return self.equivalents
+        real_power = self.electrical.real_power()
+        return real_power and Equivalents(self.grid, real_power)
+
+    @cached_property
     def _tied_feeders(self) -> set[frozenset[int]]:
         return {self.feeders([link]) for link in self.grid.operable if self.grid.is_tie[link]}
 

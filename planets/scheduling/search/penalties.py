@@ -23,7 +23,7 @@ class CutPool:
         self._changes = 0
         self._islands: dict[Island, None] = {}
         self.cuts: dict[Cut, None] = {}
-        self._shortfalls: dict[tuple[str, int], tuple[Shortfall, int]] = {}  # with the round in which to try again
+        self._shortfalls: dict[tuple[frozenset[str], int], tuple[Shortfall, int]] = {}  # and when to try again
         self._penalties: dict[tuple[frozenset[str], int], Penalty] = {}
         self._solved_in: dict[str, int] = {}  # by job, the round in which it was last solved alone
         own = {task: problem.feeders(task.border) for task in problem.tasks.values()}
@@ -69,24 +69,32 @@ class CutPool:
         return len(self.cuts) > known
 
     def add_shortfalls(self, dates: Dates) -> bool:
-        """Prove what each job must shed on these dates, by itself and on its own feeders. Returns whether any did."""
-        problem, subproblem, before = self.problem, self.subproblem, self.shortfalls
-        if not problem.electrical.passive or problem.case.week.generators:
+        """Prove what the jobs must shed on these dates, alone and with their neighbours. Returns whether any did."""
+        problem, before = self.problem, self.shortfalls
+        if not problem.sure_equivalents or problem.case.week.generators:
             return False
         for slot in problem.open_slots:
-            for task in problem.out(dates, slot):
-                known, again = self._shortfalls.get((task.id, slot), (None, 0))
-                if again > subproblem.round or (ids([task]), slot) not in self._penalties or not subproblem.has_time:
-                    continue
-                if state := subproblem.restore([task], slot, quick=True):
-                    feeders = problem.with_neighbours(problem.reach[task.id])
-                    flows = FlowRelaxation(problem, [task], slot, feeders, state)
-                    seconds = _SHORTFALL_SECONDS * (1 + subproblem.round)
-                    least = flows.minimise(flows.energy, subproblem.budget, seconds, _SHORTFALL_GAP).bound
-                    settled = least >= (1 - 2 * _SHORTFALL_GAP) * total(flows.energy, flows.model.hint)
-                    shortfall = Shortfall(task.id, slot, feeders, max(least, known.kwh if known else 0.0))
-                    self._shortfalls[task.id, slot] = shortfall, maxsize if settled else subproblem.round + 1
+            out = problem.out(dates, slot)
+            alone = [[task] for task in out if (ids([task]), slot) in self._penalties]
+            for group in alone or [group for group in self._groups(out) if len(group) > 1]:
+                self._prove_shortfall(group, slot)
         return self.shortfalls != before
+
+    def _prove_shortfall(self, out: Sequence[Task], slot: int) -> None:
+        problem, subproblem = self.problem, self.subproblem
+        known, again = self._shortfalls.get((ids(out), slot), (None, 0))
+        if again > subproblem.round or not subproblem.has_time:
+            return
+        state = subproblem.restore(out, slot, quick=True)
+        if not (state and subproblem.shed(state, out)):
+            return
+        feeders = problem.with_neighbours(frozenset[int]().union(*(problem.reach[task.id] for task in out)))
+        flows = FlowRelaxation(problem, out, slot, feeders, state)
+        seconds = _SHORTFALL_SECONDS * (1 + subproblem.round)
+        least = flows.minimise(flows.energy, subproblem.budget, seconds, _SHORTFALL_GAP).bound
+        settled = least >= (1 - 2 * _SHORTFALL_GAP) * total(flows.energy, flows.model.hint)
+        shortfall = Shortfall(ids(out), slot, feeders, max(least, known.kwh if known else 0.0))
+        self._shortfalls[ids(out), slot] = shortfall, maxsize if settled else subproblem.round + 1
 
     def note_failure(self, out: Sequence[Task], slot: int) -> None:
         culprits = list(out)
