@@ -130,7 +130,7 @@ class Problem:
         if self.electrical.passive:
             return self.equivalents
         real_power = self.electrical.real_power()
-        return real_power and Equivalents(self.grid, real_power)
+        return Equivalents(self.grid, real_power) if real_power else None
 
     @cached_property
     def _tied_feeders(self) -> set[frozenset[int]]:
