@@ -10,8 +10,9 @@ import numpy as np
 from planets.files import limits
 from planets.network.model import Floats
 
+# Groups are atomic, not possessive: Python before 3.11.5 matches a possessive group wrongly.
 _NUMBER = r"(?:\d++(?:\.(?![*/^])\d*+)?|\.\d++)(?:[eEdD][-+]?\d++)?"
-_TOKEN = re.compile(rf"\[[^\[\]]*+\]|{_NUMBER}|[A-Za-z]\w*+(?:\.\w++)*+|\.[*/^]|\S")
+_TOKEN = re.compile(rf"\[[^\[\]]*+\]|{_NUMBER}|[A-Za-z]\w*+(?>(?:\.\w++)*)|\.[*/^]|\S")
 _FUNCTIONS = {"sqrt": np.sqrt, "abs": np.abs, "sin": np.sin, "cos": np.cos, "tan": np.tan}
 _FUNCTIONS |= {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan}
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}

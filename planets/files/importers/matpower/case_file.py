@@ -25,14 +25,15 @@ BUS_TYPES = _numbered("PQ PV REF NONE")
 
 _FIELDS_READ = ("baseMVA", "bus", "branch", "gen")
 _MOST_STATEMENTS = 10_000
-_TEXT = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""
+_TEXT = r"""(?<![\w)\]}.'])'(?>(?:[^'\n]|'')*)'|"[^"\n]*+\""""
 _PIECES = re.compile(
-    rf"(?P<text>{_TEXT})|(?P<skip>[%#].*|\.\.\..*\n?)|[\[\](){{}};,\n]|(?:[^\[\](){{}};,\n%#'\".]++|\.(?!\.\.))++|."
+    rf"(?P<text>{_TEXT})|(?P<skip>[%#].*|\.\.\..*\n?)|[\[\](){{}};,\n]"
+    r"|(?>(?:[^\[\](){};,\n%#'\".]++|\.(?!\.\.))+)|."
 )
 _NO_EFFECT = re.compile(
     r"(function\b.*|define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+|end|endfunction|return)(\(\))?", re.S
 )
-_ASSIGNMENT = re.compile(r"([A-Za-z]\w*+(?:\.\w++)*+)\s*+(\([^=]*\))?\s*+=(?!=)(.*)", re.DOTALL)
+_ASSIGNMENT = re.compile(r"([A-Za-z]\w*+(?>(?:\.\w++)*))\s*+(\([^=]*\))?\s*+=(?!=)(.*)", re.DOTALL)
 
 
 class CaseFile:
