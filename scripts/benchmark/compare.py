@@ -42,7 +42,7 @@ def timed(inputs, out, workers):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=600)
-    parser.add_argument("--plans", type=int, default=12, choices=range(2, 17), metavar="2..16")
+    parser.add_argument("--plans", type=int, default=16, choices=range(2, 17), metavar="2..16")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         inputs = write_inputs(Path(name), arguments.nodes, arguments.plans)

@@ -1,4 +1,4 @@
-"""Time and memory of `planets convert`, each run in a process of its own. Prints the table of docs/importing.md.
+"""Time and memory of `planets convert`, each run in a process of its own.
 
 The yardstick is the conversion of the same generated network from CSV tables. Public models are added where present.
 """
@@ -17,7 +17,14 @@ from scripts.benchmark.imports.exports import bdgd_layers, write_cim, write_laye
 from scripts.generate import overhead_network
 from scripts.public_data import data_folder
 
-PUBLIC = ("cim-cigre-mv-pf", "cim-ieee123", "cim-simbench-hvmv", "gis-mux")
+PUBLIC = (
+    "dss-ieee123/IEEE123Switches.dss",
+    "dss-ieee9500/Master-unbal-initial-config.dss",
+    "cim-cigre-mv-pf",
+    "cim-ieee123",
+    "cim-simbench-hvmv",
+    "gis-mux",
+)
 
 
 def convert(source: Path, target: Path) -> tuple[float, float]:
@@ -53,7 +60,9 @@ def main() -> None:
         subprocess.run([sys.executable, *command], check=True)
         names = {"CSV tables": "tables", "CIM": "cim.xml", "BDGD": "bdgd.gpkg"}
         sources = {f"generated, {kind}": folder / file for kind, file in names.items()}
-        sources |= {model: path for model in PUBLIC if (path := data_folder() / "models" / model).exists()}
+        sources |= {
+            model.split("/")[0]: path for model in PUBLIC if (path := data_folder() / "models" / model).exists()
+        }
         costs = [convert(source, folder / f"{k}.xlsx") for k, source in enumerate(sources.values())]
         print("| model | nodes | customers | CPU time | against the tables | memory |\n|---|--:|--:|--:|--:|--:|")
         for k, (model, (seconds, memory)) in enumerate(zip(sources, costs, strict=True)):
