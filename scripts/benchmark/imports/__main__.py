@@ -4,6 +4,7 @@ The yardstick is the conversion of the same generated network from CSV tables. P
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -12,9 +13,9 @@ import time
 from pathlib import Path
 
 from planets.files.reading import read_network
-from planets.files.tables.writing import write_network
+from planets.files.tables.writing import write_network, write_week
 from scripts.benchmark.imports.exports import bdgd_layers, write_cim, write_layers
-from scripts.generate import overhead_network
+from scripts.generate import clock_week_for, overhead_network, week_for
 from scripts.public_data import data_folder
 
 PUBLIC = (
@@ -45,10 +46,27 @@ def generated(nodes: int, folder: Path) -> None:
     write_layers(bdgd_layers(network), folder / "bdgd.gpkg")
 
 
+def plan_on(network_file: Path, seconds: float) -> list[str]:
+    """Plan a generated week of each kind with the command, which writes no plan that fails its check."""
+    cells, network, out = [], read_network(network_file), network_file.with_suffix("")
+    for make_week in (week_for, clock_week_for):
+        week = write_week(make_week(network, 15), Path(f"{out}-{make_week.__name__}.xlsx"))
+        command = [sys.executable, "-m", "planets", "plan", network_file, week, "--time-limit", str(seconds)]
+        began = time.perf_counter()
+        done = subprocess.run([*command, "--out", out / week.stem], stdout=subprocess.DEVNULL, check=False)
+        if (plan := out / week.stem / "plan.json").exists():
+            jobs = 15 - len(json.loads(plan.read_text(encoding="utf-8"))["deferred"])
+            cells.append(f"{jobs} jobs, {time.perf_counter() - began:.0f} s")
+        else:
+            cells.append(f"exit code {done.returncode}")
+    return cells
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=5000)
     parser.add_argument("--write", type=Path, metavar="DIR", help="only write the generated exports, to this folder")
+    parser.add_argument("--plan", type=float, metavar="S", help="also plan on each public model, with this time limit")
     arguments = parser.parse_args()
     if arguments.write:
         return generated(arguments.nodes, arguments.write)
@@ -70,6 +88,10 @@ def main() -> None:
             ratio = f"{seconds / costs[0][0]:.1f}" if model.startswith("generated") else ""
             size = f"{len(nodes):,} | {sum(node.customers for node in nodes):,}"
             print(f"| {model} | {size} | {seconds:.1f} s | {ratio} | {memory:.0f} MB |")
+        if arguments.plan:
+            print("\n| model | in slots | on the clock |\n|---|--:|--:|")
+            for k, model in list(enumerate(sources))[len(names) :]:
+                print(f"| {model} | {' | '.join(plan_on(folder / f'{k}.xlsx', arguments.plan))} |", flush=True)
     return None
 
 
