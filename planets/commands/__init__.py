@@ -16,7 +16,7 @@ class Exit(IntEnum):
 
 NetworkPath = Annotated[
     Path,
-    typer.Argument(metavar="NETWORK", help="A workbook, a folder of CSV files, or a pandapower or MATPOWER file."),
+    typer.Argument(metavar="NETWORK", help="A workbook, a folder of CSV files, or any model that convert reads."),
 ]
 WeekPath = Annotated[Path, typer.Argument(metavar="WEEK", help="The jobs: a workbook, a CSV file or a folder of them.")]
 OutFolder = Annotated[

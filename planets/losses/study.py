@@ -77,7 +77,7 @@ class Study:
     def workable(self) -> Network:
         """The network with a lock on each switch of an upstream grid, and on each that no steps can operate safely."""
         network = with_upstream_locked(self.network)
-        if not (stuck := inoperable(network, self.settings)):
+        if not (stuck := inoperable(network)):
             return network
         return replace(
             network, branches=tuple(replace(b, locked=True) if b.id in stuck else b for b in network.branches)

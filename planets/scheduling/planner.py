@@ -16,7 +16,7 @@ from planets.scheduling.diagnosis.reasons import in_full, reasons
 from planets.scheduling.reduction.problem import Candidate, Problem
 from planets.scheduling.replanning import Replanning, repair_notes
 from planets.scheduling.search.rounds import Search
-from planets.switching.devices import inoperable
+from planets.switching.devices import inoperable, why_inoperable
 from planets.switching.errors import NoSafeOrderError
 from planets.switching.programme import sequence_week
 from planets.words import listing
@@ -33,11 +33,7 @@ def plan_slots(
     # A fault must be isolated, and the previous plan has shown that its own switching can be done.
     in_use = {switch for job in case.week.jobs if job.fault for switch in case.areas[job.id].border}
     in_use.update(*(state.open ^ case.network.normal.open for state in (previous.slots if previous else ())))
-    barred = {
-        switch: f"{switch} may not break load, and no other switch can take the load off it first. "
-        "Correct its kind, or add the breaker that protects it to the network."
-        for switch in inoperable(case.network, case.week.settings).difference(in_use)
-    }
+    barred = {switch: why_inoperable(switch) for switch in inoperable(case.network) - in_use}
     while True:
         *bolder, plan = _plans(case, budget, barred, past, progress)
         for better in bolder:

@@ -54,12 +54,27 @@ def solve(
     model: cp_model.CpModel, budget: Budget, seconds: float, *, effort: float | None = None, presolve: bool = True
 ) -> list[int] | None:
     """The best solution that CP-SAT's default search finds on one worker. `effort` caps its deterministic time."""
+    run = _default_search(model, budget, seconds, effort, presolve)
+    if effort is not None and run.status == cp_model.FEASIBLE:
+        # A search that is cut short can leave hours of slack. With its choices fixed, that is soon taken out.
+        settled = model.clone()
+        for variable, value in zip(settled.proto.variables, run.solutions[0], strict=True):
+            if list(variable.domain) == [0, 1]:
+                variable.domain[0] = variable.domain[1] = value
+        again = _default_search(settled, budget, seconds, effort, presolve=True)
+        run = again if again.solutions and again.solver.objective_value < run.solver.objective_value else run
+    return list(run.solutions[0]) if run.solutions else None
+
+
+def _default_search(
+    model: cp_model.CpModel, budget: Budget, seconds: float, effort: float | None, presolve: bool
+) -> "_Run":
     parameters = f"num_workers: 1 {_QUICK_PRESOLVE} cut_level: 0 cp_model_presolve: {str(presolve).lower()}"
     run = _Run(model, budget, seconds, parameters)
     if effort is not None:
         run.solver.parameters.max_deterministic_time = min(run.solver.parameters.max_deterministic_time, effort)
     run.finish()
-    return list(run.solutions[0]) if run.solutions else None
+    return run
 
 
 def _portfolio(workers: int) -> str:

@@ -7,7 +7,6 @@ from scipy.cluster.hierarchy import DisjointSet
 from planets.network.model import Network
 from planets.switching.groups import Supply, trace
 from planets.switching.sections import NEGLIGIBLE_A, Link, Sections
-from planets.week.model import Settings
 
 
 def off_loadings(supply: Supply, link: Link) -> Iterator[list[Link]]:
@@ -36,18 +35,24 @@ def off_loadings(supply: Supply, link: Link) -> Iterator[list[Link]]:
         yield exits(both)[0]
 
 
-def inoperable(network: Network, settings: Settings) -> frozenset[str]:
+def inoperable(network: Network) -> frozenset[str]:
     """The unlocked disconnectors and fuses that cannot be relieved of load in every state that a plan may ask for.
 
     They have no load-breaking switch between them and a source, nor between them and the nearest load. The setting
     `disconnector_in_loop` frees none of them: whether a loop is at hand, and can carry the load, depends on the slot.
     """
-    del settings
     if all(branch.breaks_load or not branch.operable for branch in network.branches):
         return frozenset()
     sections = Sections(network)
     stuck, always_live = _stuck_closed(sections)
     return frozenset(link.id for link in (*stuck, *_stuck_open(sections, always_live)))
+
+
+def why_inoperable(switch: str) -> str:
+    return (
+        f"{switch} may not break load, and no other switch can take the load off it first. "
+        "Correct its kind, or add the breaker that protects it to the network."
+    )
 
 
 def _is_rigid(link: Link) -> bool:

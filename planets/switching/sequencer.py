@@ -60,7 +60,7 @@ class Sequencer:
         self.load_flow = load_flow or LoadFlow(network)
         self.fault_levels = FaultLevels(network)
         self._ratings_kva = {unit.id: unit.rating_kva for unit in generators}
-        self._unrelieved = fault_borders and (fault_borders & inoperable(network, settings)) - network.normal.open
+        self._unrelieved = fault_borders and (fault_borders & inoperable(network)) - network.normal.open
 
     @classmethod
     def of(cls, case: Case) -> Self:

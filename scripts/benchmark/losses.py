@@ -1,32 +1,37 @@
 """Print the tables of docs/losses.md: each method's loss and time on the public benchmarks.
 
-    python scripts/benchmark_losses.py FOLDER
-
-FOLDER holds best-losses.csv and networks/. Times are CPU seconds of the whole call, with the AC load flows that confirm
-the answer. With no options a run takes about ten minutes.
+Times are CPU seconds of the whole call, with the AC load flows that confirm the answer. With no options a run takes
+about ten minutes. Without the public networks, there is only the table `limited`, on a generated network.
 """
 
 import argparse
 import csv
 import importlib.util
+import json
 import os
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from planets.files.reading import read_network
+from planets.files.tables.writing import write_network
 from planets.losses.method import Options
 from planets.losses.reconfigure import METHODS, reconfigure
 from planets.losses.reduction import Reduction
 from planets.losses.study import Study
 from planets.network.model import Network
 from planets.week.model import Settings
+from scripts.generate import overhead_network
+from scripts.public_data import data_folder
 
 T = TypeVar("T")
 
@@ -43,7 +48,7 @@ PAPERS = {  # what each method's paper reports
     ("zhang-118", "linear-flow"): "869.7 (30.1 s)",
     ("mantovani-136", "linear-flow"): "280.2 (132.5 s)",
 }
-TABLES = ("auto", "methods", "radiality", "large")
+TABLES = ("auto", "methods", "radiality", "large", "limited")
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -130,6 +135,20 @@ def large_row(network: Network) -> list[str]:
     return [network.name, *losses, f"{seconds:.1f}", f"{len(steps)}, {step_seconds:.1f} s", peak_memory_mb()]
 
 
+def limited_row(folder: Path, seconds: float = 5) -> list[str]:
+    """The whole command under a time limit, on 12,000 nodes with a switch on every line."""
+    public = folder / "networks" / "synthetic-12000"
+    network = read_network(public) if public.is_dir() else overhead_network(12_000)
+    branches = tuple(each if each.switch else replace(each, switch="load-break") for each in network.branches)
+    with TemporaryDirectory() as scratch:
+        tables = write_network(replace(network, branches=branches), Path(scratch, "network"))
+        command = [sys.executable, "-m", "planets", "reconfigure", tables, "--time-limit", str(seconds), "--json"]
+        began, result = time.perf_counter(), json.loads(subprocess.check_output(command))
+        took = time.perf_counter() - began
+    saved = 1 - result["loss_kw"] / result["initial_loss_kw"]
+    return [network.name, f"{seconds:g}", f"{saved:.1%}", str(len(result["steps"])), f"{took:.1f}"]
+
+
 def peak_memory_mb() -> str:
     if sys.platform == "win32":
         return ""
@@ -140,13 +159,17 @@ def peak_memory_mb() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, nargs="?", default=data_folder(), help="by default, PLANETS_DATA")
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
     parser.add_argument("--networks", nargs="+", help="by default, those of best-losses.csv")
     parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=list(METHODS))
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--scip-seconds", type=float, default=20, help="CPU time for each run of SCIP")
     asked = parser.parse_args()
+    if "limited" in asked.tables:
+        table(["network", "time limit, s", "less loss", "steps", "whole process, s"], [limited_row(asked.folder)])
+    if not asked.folder.is_dir():
+        return
     with (asked.folder / "best-losses.csv").open(encoding="utf-8") as file:
         best = {row["network"]: float(row["best_kw"]) for row in csv.DictReader(file)}
 

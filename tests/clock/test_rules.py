@@ -7,7 +7,9 @@ from threading import Event
 import pytest
 
 from planets import NoPlanError, plan_week
+from planets.example import example
 from planets.network.model import Network
+from planets.plan.case import Case
 from planets.week.horizon import Horizon
 from planets.week.hours import ForecastRow
 from planets.week.model import Generator, Protection, Resource
@@ -57,6 +59,7 @@ def test_a_job_starts_as_soon_as_the_rules_allow(case, permit):
         (on_the_spur(due=at("10:00")), "end by Mon"),
         (on_the_spur(fixed=at("Sat 09:00")), "within the hours of crew"),
         (on_the_spur(length=12), "the longest shift of crew is 9 h"),
+        (on_the_spur(length=12, split="hold", week={"max_outage_hours": 20}), "max_outage_hours is 20"),
         (on_the_spur(week={"max_outage_hours": 3.3}), "max_outage_hours is 3.3"),
         (on_the_spur(week={"protected": [Protection("c", hours(6, 20), "dialysis")]}), "c, which is protected (dial"),
         (on_the_spur(week={"notice_days": 5, "planned_on": MONDAY}), "notice_days"),
@@ -92,6 +95,13 @@ def test_a_held_job_stays_earthed_overnight_and_no_longer_than_it_must():
     plan = planned(on_the_spur(length=12, split="hold"))
     assert (len(times(plan, "earth")), len(plan.sittings["J"])) == (1, 2)
     assert plan.score.customer_minutes == 100 * (12 * 60 + 15 * 60 + 24)
+
+
+def test_one_operator_is_enough_for_a_held_job_with_a_transfer():
+    network, week = example(clock=True)
+    resources = tuple(replace(each, capacity=1) for each in week.resources)
+    plan = planned(Case(network, replace(week, jobs=(week.job_by_id["J05"],), resources=resources)))
+    assert [each.end - each.start for each in plan.sittings["J05"]] == [timedelta(hours=9), timedelta(hours=5)]
 
 
 def test_a_job_that_fits_no_shift_is_held_with_a_warning_if_that_cuts_nobody():

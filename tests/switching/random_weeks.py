@@ -76,7 +76,7 @@ def random_case(seed: int) -> Case:
 
 def _can_be_isolated(case, job):
     area, network = case.areas[job.id], case.network
-    stuck = inoperable(network, case.week.settings) - network.normal.open
+    stuck = inoperable(network) - network.normal.open
     return not any(network.nodes[n].source for n in area.nodes) and area.border.isdisjoint(stuck)
 
 
@@ -98,7 +98,7 @@ def _random_state(case, rng, slot, out):
     network = case.network
     border = frozenset().union(*(case.areas[job].border for job in out))
     inside = [n for job in out for n in case.areas[job].nodes]
-    fixed = border | inoperable(network, case.week.settings)
+    fixed = border | inoperable(network)
     free = [branch.id for branch in network.branches if branch.operable and branch.id not in fixed]
     state = State(network.normal.open | border)
     for _ in range(14):

@@ -70,14 +70,14 @@ def test_the_setting_lets_a_disconnector_make_and_break_a_loop():
     ],
 )
 def test_only_devices_that_nothing_can_relieve_are_inoperable(changes, expected):
-    assert inoperable(altered(two_feeders(), **changes), Settings()) == set(expected.split())
+    assert inoperable(altered(two_feeders(), **changes)) == set(expected.split())
 
 
 def test_a_feeder_changes_busbars_behind_its_breaker():
     """SUB1 -D1- x ·D2· SUB2, and x -CB- a."""
     bays = [switch("D1", "SUB1", "x", **DISCONNECTOR), tie("D2", "SUB2", "x", **DISCONNECTOR)]
     network = network_of([*bays, switch("CB", "x", "a", switch="breaker")], {"a": 100})
-    assert inoperable(network, Settings()) == set()
+    assert inoperable(network) == set()
     steps = sequence_change(network, network.normal, opened("D1"), Settings(), None)
     assert operations(steps, 1) == "open CB!, open D1, close D2, close CB"
 

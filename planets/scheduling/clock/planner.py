@@ -26,7 +26,7 @@ from planets.scheduling.clock.reasons import reasons
 from planets.scheduling.clock.search.lns import Search
 from planets.scheduling.clock.unbundled import unbundled
 from planets.scheduling.model.objective import is_same
-from planets.switching.devices import inoperable
+from planets.switching.devices import inoperable, why_inoperable
 
 _CLOSING_SECONDS = 0.5  # for the programme, the check and the outputs
 _CLOSING_SECONDS_PER_JOB = 0.05
@@ -126,11 +126,7 @@ class _Planner:
 
 def _barred(case: Case, previous: Plan | None) -> dict[str, str]:
     for_faults = {switch for job in case.week.jobs if job.fault for switch in case.areas[job.id].border}
-    barred = {
-        switch: f"{switch} may not break load, and no other switch can take the load off it first. "
-        "Correct its kind, or add the breaker that protects it to the network."
-        for switch in inoperable(case.network, case.week.settings) - for_faults
-    }
+    barred = {switch: why_inoperable(switch) for switch in inoperable(case.network) - for_faults}
     stuck = {entry.switch for entry in case.week.log if entry.action == "stuck"}
     for switch in sorted(stuck - (stuck_out_of_normal(case, previous) if previous else set())):
         barred[switch] = (

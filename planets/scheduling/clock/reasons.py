@@ -45,7 +45,9 @@ def _unswitchable(job: str, study: Study) -> str:
 
 def _no_start(problem: ClockProblem, job: str, timetables: Sequence[Timetable]) -> str:
     """The fewest rules that leave no start, were it the only job."""
-    timetable, rules = min(((each, _conflict(each.starts_by_rule())) for each in timetables), key=lambda p: len(p[1]))
+    held = [each for each in timetables if len(each.outage.sittings) > len(each.outage.works)]
+    tried = held if held and problem.job(job).duration > longest_shift(problem, job) else timetables
+    timetable, rules = min(((each, _conflict(each.starts_by_rule())) for each in tried), key=lambda p: len(p[1]))
     clauses, remedies = zip(*(_worded(problem, timetable, rule) for rule in rules), strict=True)
     remedy = " ".join(dict.fromkeys(remedies))
     return f"No time was found for {job}: {'; and '.join(dict.fromkeys(clauses))}. {remedy}"
@@ -78,7 +80,7 @@ def _worded(problem: ClockProblem, timetable: Timetable, rule: Rule) -> tuple[st
             )
         case "hours":
             crews, own = listing(problem.needs(rule.job)) or "the horizon", problem.job(rule.job)
-            if own.duration <= (longest := longest_shift(problem, rule.job)):
+            if own.duration <= (longest := longest_shift(problem, rule.job)) or own.split in ("hold", "restore"):
                 return f"{rule.job} must lie within the hours of {crews}", f"Give {crews} more hours."
             return (
                 f"{rule.job} takes {_hours(own.duration)}, but the longest shift of {crews} is {_hours(longest)}",
