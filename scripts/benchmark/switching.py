@@ -1,7 +1,7 @@
 """How long it takes to write a week's switching programme, and to replay it.
 
-    python -m scripts.benchmark_switching                 generated weeks of 1,200 and 12,000 nodes
-    python -m scripts.benchmark_switching NETWORK WEEK    a week of your own
+    python -m scripts.benchmark switching                 generated weeks of 1,200 and 12,000 nodes
+    python -m scripts.benchmark switching NETWORK WEEK    a week of your own
 
 Each week is planned first, which is not timed. Times are CPU seconds, the best of a few runs. The last column compares
 the sequencer with solving the whole network once for each operation, in the same run.

@@ -38,7 +38,7 @@ def main(method: str, network_file: str, week_file: str, seconds: str, seed: str
         "ended": time.time(),
         "kwh": plan.score.unserved_kwh,
         "of_first": getattr(plan.score, measure) / (getattr(found[0][1].score, measure) or 1),
-        "above_bound": getattr(plan.score, measure) / (getattr(plan.bound, measure) or 1) - 1,
+        "above_bound": (getattr(plan.score, measure) - (bound := getattr(plan.bound, measure))) / (bound or 1),
         "left_out": len(plan.deferred),
         "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
     }
