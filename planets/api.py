@@ -24,7 +24,7 @@ from planets.week.model import Week
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_FINISHING_SECONDS = 1e-5  # for each job and node: to order the steps, check them and write the outputs
+_FINISHING_SECONDS = 1.2e-5  # for each job and node: to order the steps, check them and write the outputs
 
 
 def plan_week(
