@@ -19,6 +19,7 @@ from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.reduction.tasks import Task
 
 _STEPS = 100_000  # into which the load of all the feeders is divided
+_MARGIN = 0.004
 
 
 @dataclass(frozen=True, slots=True)
@@ -202,4 +203,6 @@ class FlowModel(FlowRelaxation):
                 k = entries.get(head)
                 each = weight[k] / load[k] if k and load[k] > 0 else (np.conj(slope) * electrical.direction).real
                 terms += [(flow, float(each) * self._step * n) for flow, n in outflow if head not in path]
-        self.model.at_most(terms, float(cut.limit[t]), [arc.taken for arc in path.values() if arc])
+        # The averages can err on the unsafe side again and again, so each refusal widens a margin.
+        limit = float(cut.limit[t] - _MARGIN * len(self.tried) * abs(cut.limit[t]))
+        self.model.at_most(terms, limit, [arc.taken for arc in path.values() if arc])

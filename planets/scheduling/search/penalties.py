@@ -75,9 +75,13 @@ class CutPool:
             return False
         for slot in problem.open_slots:
             out = problem.out(dates, slot)
-            alone = [[task] for task in out if (ids([task]), slot) in self._penalties]
-            for group in alone or [group for group in self._groups(out) if len(group) > 1]:
-                self._prove_shortfall(group, slot)
+            for task in out:
+                if (ids([task]), slot) in self._penalties:
+                    self._prove_shortfall([task], slot)
+            explained = {each.jobs for each in self.shortfalls if each.slot == slot}
+            for group in self._groups(out):
+                if len(group) > 1 and not any(ids([task]) in explained for task in group):
+                    self._prove_shortfall(group, slot)
         return self.shortfalls != before
 
     def _prove_shortfall(self, out: Sequence[Task], slot: int) -> None:
