@@ -66,7 +66,8 @@ class Connectivity(Conshdlr):
 
     def __init__(self, grid: Grid, arcs: list[Any]) -> None:
         self._grid, self._arcs = grid, arcs
-        self._tails, self._heads = grid.ends.ravel(), grid.ends[:, ::-1].ravel()
+        ends = grid.ends.astype(np.int32)  # older SciPy's maximum_flow takes no other index
+        self._tails, self._heads = ends.ravel(), ends[:, ::-1].ravel()
 
     def join(self, programme: Programme) -> None:
         model = programme.model

@@ -1,6 +1,7 @@
 """Each kind of element, on a small network, against pandapower's load flow; and files that must be refused."""
 
 import copy
+import inspect
 import json
 import random
 import sys
@@ -180,6 +181,8 @@ CHANGES = {
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_the_load_flow_agrees_with_pandapower(change, net, read):
+    if change.endswith("active limits") and "enforce_p_lims" not in inspect.signature(pp.runpp).parameters:
+        pytest.skip("this pandapower does not limit static generators")
     CHANGES[change](net)
     network = read(net)
     flow = LoadFlow(network).solve(network.normal)
