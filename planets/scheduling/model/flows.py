@@ -19,7 +19,7 @@ from planets.scheduling.reduction.problem import Problem
 from planets.scheduling.reduction.tasks import Task
 
 _STEPS = 100_000  # into which the load of all the feeders is divided
-_MARGIN = 0.004
+_MARGIN = 0.004  # of a cut's limit, for each state that the load flow has refused
 
 
 @dataclass(frozen=True, slots=True)

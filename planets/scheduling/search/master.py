@@ -17,7 +17,7 @@ from planets.scheduling.search.incumbent import Bounds, Incumbent
 from planets.scheduling.search.penalties import CutPool
 
 _DATE_ATTEMPTS = 5
-_SHORTFALL_ROUNDS = 20
+_SHORTFALL_TIME = 20  # as a multiple of the time for one solve of the relaxation
 _ROUNDING_KWH = 1e-3
 _WORTHWHILE = 0.001  # share of the energy
 
@@ -43,12 +43,14 @@ class MasterProblem:
         options: Options | None = None,
         spare_kwh: float | None = None,
     ) -> Relaxation:
-        """The relaxation of the plans that leave out no more than the incumbent does."""
-        incumbent, pool = self.incumbent, self.pool
-        restrictions = Restrictions(options or incumbent.options, pool.islands, penalties)
-        if not penalties:
-            restrictions = replace(restrictions, shortfalls=pool.shortfalls)
-        if not penalties and switching and spare_kwh is not None:
+        """The relaxation of the plans that leave out no more than the incumbent does.
+
+        Penalties stand in for the shortfalls. The cuts come in with `spare_kwh`, the load that they may shed.
+        """
+        pool = self.pool
+        shortfalls = () if penalties else pool.shortfalls
+        restrictions = Restrictions(options or self.incumbent.options, pool.islands, penalties, shortfalls=shortfalls)
+        if spare_kwh is not None:
             restrictions = replace(restrictions, cuts=list(pool.cuts), spare_kwh=spare_kwh)
         relaxation = Relaxation(self.problem, self.incumbent.best, restrictions, switching)
         for objective in relaxation.objectives.omissions:
@@ -119,7 +121,7 @@ class MasterProblem:
         """The relaxation's least energy; again for as long as its dates are found to need load shed."""
         incumbent, pool = self.incumbent, self.pool
         # The bound only rises once every start of a job has its shortfall, so half of the work is worth nothing.
-        until = self.budget.spent + min(_SHORTFALL_ROUNDS * seconds, self.budget.left / 3)
+        until = self.budget.spent + min(_SHORTFALL_TIME * seconds, self.budget.left / 3)
         while not incumbent.energy_proven and self.budget.spent < until and self.budget.left:
             if self._settled.get("energy bound") != self._facts:
                 relaxation = self.relaxation(switching=False)

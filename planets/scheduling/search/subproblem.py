@@ -63,13 +63,11 @@ class SlotSubproblem:
 
     def worst_first(self, candidate: Candidate) -> dict[int, float]:
         """The energy that is shed in each open slot, the most first."""
-        shed = {
-            slot: self.grid.lost_kwh(
-                self.shed(candidate.states[slot - 1], self.problem.out(candidate.dates, slot)), slot
-            )
-            for slot in self.problem.open_slots
-        }
-        return dict(sorted(shed.items(), key=lambda item: -item[1]))
+        kwh = {}
+        for slot in self.problem.open_slots:
+            shed = self.shed(candidate.states[slot - 1], self.problem.out(candidate.dates, slot))
+            kwh[slot] = self.grid.lost_kwh(shed, slot)
+        return dict(sorted(kwh.items(), key=lambda item: -item[1]))
 
     def admits(self, state: SwitchState, out: Sequence[Task], slot: int) -> bool:
         """Whether a switch state keeps every rule of the network, with these jobs out."""
